@@ -1,0 +1,1 @@
+//! From ALGOL 68 text to a typed tree.

@@ -1,0 +1,1 @@
+//! From MIR to LLVM IR and object code.

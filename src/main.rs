@@ -1,0 +1,3 @@
+//! The a68llvm command.
+
+fn main() {}

@@ -1,1 +1,11 @@
-//! The runtime of compiled programs.
+//! The runtime of compiled ALGOL 68 programs, behind a C ABI.
+//!
+//! Needs: Boehm's collector and the system's unwinder. It depends on no crate of the compiler.
+//! Promises: every entry point is `extern "C-unwind"`, so that a jump may pass through it and run its
+//! destructors; a Rust panic ends the program with a message and never unwinds into generated code.
+
+pub mod error;
+pub mod exit;
+pub mod layout;
+pub mod memory;
+pub mod parallel;

@@ -1,0 +1,136 @@
+//! The collected heap.
+//!
+//! The collector is conservative. It sees stacks, registers, statics, scanned objects and `Root`s; it does
+//! not see into a `Box`, a `Vec` or a thread-local. A pointer to any byte of an object keeps it alive.
+//! Promises: every object is 16-aligned and distinct, even for 0 bytes; an exhausted heap is a run-time error.
+
+mod boehm;
+
+use std::ffi::c_void;
+use std::ops::{Deref, DerefMut};
+use std::ptr::{self, NonNull};
+
+use crate::error::fail;
+use crate::layout::Site;
+
+/// Zeroed storage that may hold pointers.
+pub fn allocate(site: &Site, bytes: usize) -> *mut u8 {
+    prepare();
+    // SAFETY: the collector has been started.
+    granted(site, bytes, unsafe { boehm::GC_malloc(bytes) })
+}
+
+/// Zeroed storage that holds no pointers.
+pub fn allocate_plain(site: &Site, bytes: usize) -> *mut u8 {
+    let object = allocate_raw(site, bytes);
+    // SAFETY: the object has at least `bytes` bytes.
+    unsafe { object.write_bytes(0, bytes) };
+    object
+}
+
+/// Storage that holds no pointers, with any contents.
+pub fn allocate_raw(site: &Site, bytes: usize) -> *mut u8 {
+    prepare();
+    // SAFETY: the collector has been started.
+    granted(site, bytes, unsafe { boehm::GC_malloc_atomic(bytes) })
+}
+
+/// Moves a value into a scanned object. It is never dropped.
+pub fn store<T>(site: &Site, value: T) -> *mut T {
+    const { assert!(align_of::<T>() <= 16) };
+    let object = allocate(site, size_of::<T>()).cast::<T>();
+    // SAFETY: the object is fresh, large enough and aligned.
+    unsafe { object.write(value) };
+    object
+}
+
+/// Moves a value into a scanned object, and drops it some time after the object becomes unreachable, inside
+/// a later allocation on any thread. Its destructor must not use the collected heap or take a lock.
+pub fn store_dropping<T>(site: &Site, value: T) -> *mut T {
+    unsafe extern "C" fn finalize<T>(object: *mut u8, _: *mut c_void) {
+        // SAFETY: the collector calls this once, for the object that was given a `T` below.
+        unsafe { object.cast::<T>().drop_in_place() }
+    }
+    let object = store(site, value);
+    let nothing = ptr::null_mut();
+    // SAFETY: `object` is the start of a collected object.
+    unsafe { boehm::GC_register_finalizer_no_order(object.cast(), finalize::<T>, nothing, nothing, nothing) };
+    object
+}
+
+/// Collects now, and drops what `store_dropping` left unreachable.
+pub fn collect() {
+    prepare();
+    // SAFETY: the collector has been started.
+    unsafe { boehm::GC_gcollect() };
+}
+
+/// How many collections there have been.
+pub fn collections() -> usize {
+    // SAFETY: it only reads a counter.
+    unsafe { boehm::GC_get_gc_no() }
+}
+
+/// Like a `Box`, but the collector sees the pointers that lie directly in the value.
+pub struct Root<T>(NonNull<T>);
+
+impl<T> Root<T> {
+    pub fn new(site: &Site, value: T) -> Self {
+        const { assert!(align_of::<T>() <= 16) };
+        prepare();
+        // SAFETY: the collector has been started; `granted` refuses null; the object is fresh and fits a `T`.
+        unsafe {
+            let object =
+                granted(site, size_of::<T>(), boehm::GC_malloc_uncollectable(size_of::<T>())).cast::<T>();
+            object.write(value);
+            Root(NonNull::new_unchecked(object))
+        }
+    }
+}
+
+impl<T> Deref for Root<T> {
+    type Target = T;
+    fn deref(&self) -> &T {
+        // SAFETY: the root owns an initialized value until it is dropped.
+        unsafe { self.0.as_ref() }
+    }
+}
+
+impl<T> DerefMut for Root<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        // SAFETY: the root owns an initialized value until it is dropped.
+        unsafe { self.0.as_mut() }
+    }
+}
+
+impl<T> Drop for Root<T> {
+    fn drop(&mut self) {
+        // SAFETY: the root owns the value and its object, and nothing uses either again.
+        unsafe {
+            self.0.drop_in_place();
+            boehm::GC_free(self.0.as_ptr().cast());
+        }
+    }
+}
+
+fn granted(site: &Site, bytes: usize, object: *mut u8) -> *mut u8 {
+    if object.is_null() {
+        fail(site, format_args!("the heap is exhausted: no room for {bytes} more bytes"));
+    }
+    object
+}
+
+/// Unit tests run on threads that the collector does not know, so there it only ever grows.
+#[inline]
+fn prepare() {
+    if cfg!(test) {
+        static STARTED: std::sync::Once = std::sync::Once::new();
+        // SAFETY: no other thread is in the collector before this has finished.
+        STARTED.call_once(|| unsafe {
+            boehm::GC_set_dont_precollect(1);
+            boehm::GC_init();
+            boehm::GC_disable();
+            boehm::GC_allow_register_threads();
+        });
+    }
+}

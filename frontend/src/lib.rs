@@ -1,1 +1,5 @@
 //! From ALGOL 68 text to a typed tree.
+
+pub mod ast;
+pub mod diagnostic;
+pub mod source;

@@ -1,0 +1,50 @@
+//! The names of Genie's prelude that a68llvm leaves out, so that using one gets a diagnostic that says so.
+
+/// What a tag or bold word, written without spaces, belongs to if it is one that is left out.
+/// The answer completes "… belongs to Genie's …".
+pub fn unsupported(name: &str) -> Option<&'static str> {
+    let fits = |pattern: &str| match pattern.strip_suffix('*') {
+        Some(start) => name.len() > start.len() && name.starts_with(start),
+        None => name == pattern,
+    };
+    LEFT_OUT.iter().find(|(_, patterns)| patterns.split_whitespace().any(fits)).map(|entry| entry.0)
+}
+
+/// A final `*` stands for the rest of a name.
+const LEFT_OUT: &[(&str, &str)] = &[
+    ("interpreter", "evaluate"),
+    ("curses binding", "curses*"),
+    (
+        "plotting binding",
+        "makedevice drawdevice drawaspect drawclear drawerase drawflush drawshow drawfillstyle drawlinestyle \
+         drawlinewidth drawgetcolourname drawgetcolorname drawcolo* drawbackground* drawcircle drawball \
+         drawstar drawpoint drawline drawmove drawrect drawtext drawtextangle drawfont*",
+    ),
+    ("sound binding", "SOUND RESOLUTION CHANNELS RATE SAMPLES newsound getsound setsound"),
+    ("PostgreSQL binding", "pq*"),
+    ("network binding", "httpcontent httpscontent httptimeout httpstimeout tcprequest"),
+    (
+        "GSL binding",
+        "mksa* cgs* numavogadro numfinestructure numyotta numzetta numexa numpeta numtera numgiga nummega \
+         numkilo nummilli nummicro numnano numpico numfemto numatto numzepto numyocto \
+         DET INV TRACE NORM DYAD vectorecho matrixecho complvectorecho complmatrixecho \
+         ludecomp ludet luinv lusolve complexlu* svdecomp svddecomp svdsolve qrdecomp qrsolve qrlssolve \
+         choleskydecomp choleskysolve fftforward fftbackward fftinverse fftcomplex* primefactors laplace \
+         airy* bessel* elliptic* legendre* debye* expint* fermidirac* gegenpoly* hermite* laguerre* \
+         lambertw* synchrotron* dawson clausen dilog doublefact lndoublefact gammainv gammastar gammaincp \
+         gammaincq hzeta zetaint zetam1",
+    ),
+];
+
+#[cfg(test)]
+mod tests {
+    use super::unsupported;
+
+    #[test]
+    fn names_are_known_whole_or_by_their_start() {
+        assert_eq!(unsupported("evaluate"), Some("interpreter"));
+        assert_eq!(unsupported("mksaspeedoflight"), Some("GSL binding"));
+        assert_eq!(unsupported("evaluated"), None);
+        assert_eq!(unsupported("pq"), None);
+    }
+}

@@ -1,1 +1,3 @@
 //! From the typed tree to optimized MIR.
+
+pub mod mir;

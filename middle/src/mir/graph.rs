@@ -1,0 +1,117 @@
+//! The control-flow graph of a function: successors, block order and dominators.
+
+use super::{Block, BlockData, Function, Terminator};
+use cranelift_entity::SecondaryMap;
+
+impl BlockData {
+    /// The landing block is among them.
+    pub fn successors(&self) -> Vec<Block> {
+        let mut targets = match &self.terminator {
+            Terminator::Unreachable | Terminator::Return(_) => Vec::new(),
+            Terminator::Jump(target, _) => vec![*target],
+            Terminator::Branch { then, otherwise, .. } => vec![*then, *otherwise],
+            Terminator::Switch { cases, otherwise, .. } => {
+                cases.iter().map(|case| case.1).chain([*otherwise]).collect()
+            }
+        };
+        targets.extend(self.landing);
+        targets
+    }
+}
+
+impl Function {
+    /// The blocks that the entry reaches, each after its dominators.
+    pub fn reverse_postorder(&self) -> Vec<Block> {
+        let mut seen = SecondaryMap::<Block, bool>::new();
+        let mut order = Vec::new();
+        let mut path = vec![(Self::ENTRY, self.blocks[Self::ENTRY].successors())];
+        seen[Self::ENTRY] = true;
+        while let Some((block, waiting)) = path.last_mut() {
+            match waiting.pop() {
+                Some(next) if seen[next] => {}
+                Some(next) => {
+                    seen[next] = true;
+                    path.push((next, self.blocks[next].successors()));
+                }
+                None => {
+                    order.push(*block);
+                    path.pop();
+                }
+            }
+        }
+        order.reverse();
+        order
+    }
+}
+
+/// The dominator tree of the reachable blocks.
+pub struct Dominators {
+    pub order: Vec<Block>,
+    pub predecessors: SecondaryMap<Block, Vec<Block>>,
+    parent: SecondaryMap<Block, Option<Block>>,
+    /// The interval of a preorder numbering that each block's subtree takes.
+    subtree: SecondaryMap<Block, (u32, u32)>,
+}
+
+impl Dominators {
+    pub fn new(function: &Function) -> Self {
+        let order = function.reverse_postorder();
+        let mut predecessors = SecondaryMap::<Block, Vec<Block>>::new();
+        let mut rank = SecondaryMap::<Block, usize>::new();
+        for (position, &block) in order.iter().enumerate() {
+            rank[block] = position;
+            for successor in function.blocks[block].successors() {
+                predecessors[successor].push(block);
+            }
+        }
+        let mut parent = SecondaryMap::<Block, Option<Block>>::new();
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for &block in &order[1..] {
+                let placed = |&&other: &&Block| other == Function::ENTRY || parent[other].is_some();
+                // Latest first: the meeting point then only ever climbs.
+                let common =
+                    predecessors[block].iter().rev().filter(placed).copied().reduce(|mut a, mut b| {
+                        while a != b {
+                            let deeper = if rank[a] > rank[b] { &mut a } else { &mut b };
+                            *deeper = parent[*deeper].unwrap_or(Function::ENTRY);
+                        }
+                        a
+                    });
+                changed |= std::mem::replace(&mut parent[block], common) != common;
+            }
+        }
+        let subtree = number(&order, &parent);
+        Self { order, predecessors, parent, subtree }
+    }
+
+    pub fn parent(&self, block: Block) -> Option<Block> {
+        self.parent[block]
+    }
+
+    /// A block dominates itself.
+    pub fn dominates(&self, above: Block, below: Block) -> bool {
+        let (start, end) = self.subtree[above];
+        (start..end).contains(&self.subtree[below].0)
+    }
+}
+
+fn number(order: &[Block], parent: &SecondaryMap<Block, Option<Block>>) -> SecondaryMap<Block, (u32, u32)> {
+    let mut size = SecondaryMap::<Block, u32>::with_default(1);
+    for &block in order.iter().rev() {
+        if let Some(above) = parent[block] {
+            size[above] += size[block];
+        }
+    }
+    let mut subtree = SecondaryMap::new();
+    let mut next = SecondaryMap::<Block, u32>::new();
+    for &block in order {
+        let start = parent[block].map_or(1, |above| {
+            next[above] += size[block];
+            next[above] - size[block]
+        });
+        subtree[block] = (start, start + size[block]);
+        next[block] = start + 1;
+    }
+    subtree
+}

@@ -2,5 +2,7 @@
 
 pub mod ast;
 pub mod diagnostic;
+pub mod modes;
 pub mod prelude;
 pub mod source;
+pub mod typed;

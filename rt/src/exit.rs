@@ -3,14 +3,19 @@
 //! Promises: each hook runs once, latest first, at a normal end, `stop`, a run-time error, an exhausted
 //! stack, or a call of `exit` by foreign code.
 
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::parallel;
 
 static HOOKS: Mutex<Vec<fn()>> = Mutex::new(Vec::new());
 
 /// Runs the hooks and ends the process.
 pub fn exit(status: i32) -> ! {
     flush();
-    std::process::exit(status)
+    // SAFETY: `claim` lets only one thread come here. Unlike Rust's `exit`, C's may be entered again
+    // when a hook fails during an exit that foreign code began.
+    unsafe { libc::exit(status) }
 }
 
 /// Registers a routine that flushes output or removes scratch files.
@@ -23,10 +28,35 @@ pub fn at_exit(hook: fn()) {
 
 /// Runs the hooks that have not run yet.
 pub(crate) fn flush() {
+    claim();
     loop {
         let Some(hook) = hooks().pop() else { return };
         hook();
     }
+}
+
+/// Makes this thread the one that ends the program. Any other that tries waits for that end.
+pub(crate) fn claim() {
+    static ENDING: AtomicUsize = AtomicUsize::new(0);
+    // SAFETY: it only identifies the thread.
+    let thread = unsafe { libc::pthread_self() } as usize;
+    match ENDING.compare_exchange(0, thread, SeqCst, SeqCst) {
+        Ok(_) => parallel::seize(),
+        Err(owner) if owner == thread => {}
+        Err(_) => parallel::released(|| {
+            loop {
+                std::thread::sleep(std::time::Duration::MAX);
+            }
+        }),
+    }
+}
+
+pub(crate) fn watch_foreign_exits() {
+    extern "C" fn hook() {
+        flush();
+    }
+    // SAFETY: the hook is a plain function that lives as long as the process.
+    unsafe { libc::atexit(hook) };
 }
 
 fn hooks() -> MutexGuard<'static, Vec<fn()>> {

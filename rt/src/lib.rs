@@ -4,8 +4,17 @@
 //! Promises: every entry point is `extern "C-unwind"`, so that a jump may pass through it and run its
 //! destructors; a Rust panic ends the program with a message and never unwinds into generated code.
 
+mod backtrace;
 pub mod error;
 pub mod exit;
+mod fault;
+mod jump;
 pub mod layout;
+mod machine;
 pub mod memory;
 pub mod parallel;
+mod rows;
+mod settings;
+mod signal;
+mod stack;
+mod start;

@@ -2,9 +2,13 @@
 //!
 //! The collector is conservative. It sees stacks, registers, statics, scanned objects and `Root`s; it does
 //! not see into a `Box`, a `Vec` or a thread-local. A pointer to any byte of an object keeps it alive.
+//! Scanned objects have no spare byte, so a pointer just past the end does not.
 //! Promises: every object is 16-aligned and distinct, even for 0 bytes; an exhausted heap is a run-time error.
 
 mod boehm;
+pub(crate) mod collector;
+mod lists;
+mod pages;
 
 use std::ffi::c_void;
 use std::ops::{Deref, DerefMut};
@@ -14,25 +18,54 @@ use crate::error::fail;
 use crate::layout::Site;
 
 /// Zeroed storage that may hold pointers.
+#[inline]
 pub fn allocate(site: &Site, bytes: usize) -> *mut u8 {
+    // The threads of unit tests have no lists that the collector knows of.
+    if bytes <= lists::LARGEST && !cfg!(test) {
+        lists::take(site, bytes)
+    } else {
+        allocate_large(site, bytes)
+    }
+}
+
+/// Zeroed storage that holds no pointers.
+#[inline]
+pub fn allocate_plain(site: &Site, bytes: usize) -> *mut u8 {
+    let object = allocate_raw(site, bytes);
+    // SAFETY: the object is fresh and has at least `bytes` bytes.
+    unsafe { pages::clear(object, bytes) };
+    object
+}
+
+/// Storage that holds no pointers, with any contents.
+#[inline]
+pub fn allocate_raw(site: &Site, bytes: usize) -> *mut u8 {
+    prepare();
+    // SAFETY: the collector has been started.
+    let object = granted(site, bytes, unsafe { boehm::GC_malloc_atomic(bytes) });
+    pages::prefer_huge(object, bytes);
+    object
+}
+
+fn allocate_large(site: &Site, bytes: usize) -> *mut u8 {
     prepare();
     // SAFETY: the collector has been started.
     granted(site, bytes, unsafe { boehm::GC_malloc(bytes) })
 }
 
-/// Zeroed storage that holds no pointers.
-pub fn allocate_plain(site: &Site, bytes: usize) -> *mut u8 {
-    let object = allocate_raw(site, bytes);
-    // SAFETY: the object has at least `bytes` bytes.
-    unsafe { object.write_bytes(0, bytes) };
-    object
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_allocate(site: &Site, bytes: usize) -> *mut u8 {
+    allocate(site, bytes)
 }
 
-/// Storage that holds no pointers, with any contents.
-pub fn allocate_raw(site: &Site, bytes: usize) -> *mut u8 {
-    prepare();
-    // SAFETY: the collector has been started.
-    granted(site, bytes, unsafe { boehm::GC_malloc_atomic(bytes) })
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_allocate_plain(site: &Site, bytes: usize) -> *mut u8 {
+    allocate_plain(site, bytes)
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_allocate_raw(site: &Site, bytes: usize) -> *mut u8 {
+    allocate_raw(site, bytes)
 }
 
 /// Moves a value into a scanned object. It is never dropped.
@@ -113,24 +146,54 @@ impl<T> Drop for Root<T> {
     }
 }
 
+#[inline]
 fn granted(site: &Site, bytes: usize, object: *mut u8) -> *mut u8 {
     if object.is_null() {
-        fail(site, format_args!("the heap is exhausted: no room for {bytes} more bytes"));
+        exhausted(site, bytes);
     }
     object
 }
 
-/// Unit tests run on threads that the collector does not know, so there it only ever grows.
+#[cold]
+fn exhausted(site: &Site, bytes: usize) -> ! {
+    fail(site, format_args!("the heap is exhausted: no room for {bytes} more bytes"))
+}
+
+/// Comes before each request to the collector.
 #[inline]
 fn prepare() {
-    if cfg!(test) {
-        static STARTED: std::sync::Once = std::sync::Once::new();
-        // SAFETY: no other thread is in the collector before this has finished.
-        STARTED.call_once(|| unsafe {
-            boehm::GC_set_dont_precollect(1);
-            boehm::GC_init();
-            boehm::GC_disable();
-            boehm::GC_allow_register_threads();
-        });
+    #[cfg(test)]
+    collector::start_for_tests();
+    collector::collect_if_forced();
+}
+
+/// The runtime's own vectors and strings. Rust would abort when they cannot grow.
+#[cfg(not(test))]
+mod uncollected {
+    use std::alloc::{GlobalAlloc, Layout, System};
+
+    use super::{Site, granted};
+
+    #[global_allocator]
+    static ALLOCATOR: Checked = Checked;
+
+    struct Checked;
+
+    // SAFETY: every request goes to the system's allocator unchanged, and a refusal ends the process.
+    unsafe impl GlobalAlloc for Checked {
+        unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+            // SAFETY: the caller keeps the same contract.
+            granted(Site::NOWHERE, layout.size(), unsafe { System.alloc(layout) })
+        }
+
+        unsafe fn dealloc(&self, object: *mut u8, layout: Layout) {
+            // SAFETY: the caller keeps the same contract.
+            unsafe { System.dealloc(object, layout) }
+        }
+
+        unsafe fn realloc(&self, object: *mut u8, layout: Layout, bytes: usize) -> *mut u8 {
+            // SAFETY: the caller keeps the same contract.
+            granted(Site::NOWHERE, bytes, unsafe { System.realloc(object, layout, bytes) })
+        }
     }
 }

@@ -4,13 +4,20 @@
 
 use std::cell::Cell;
 use std::marker::PhantomData;
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::mem::ManuallyDrop;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
+use std::time::Duration;
 
-static TAKEN: Mutex<bool> = Mutex::new(false);
-static FREED: Condvar = Condvar::new();
+use super::unit;
+
+static LOCK: Mutex<()> = Mutex::new(());
+/// Set at the end of the program, so that a unit that prints in a loop does not take the lock back.
+static SEIZED: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
     static DEPTH: Cell<usize> = const { Cell::new(0) };
+    static HELD: Cell<Option<ManuallyDrop<MutexGuard<'static, ()>>>> = const { Cell::new(None) };
 }
 
 /// Keeps other units of a parallel clause out until the guard is dropped, by a jump too.
@@ -40,15 +47,57 @@ impl Drop for Guard {
 }
 
 fn enter() {
-    if DEPTH.replace(DEPTH.get() + 1) == 0 {
-        let taken = TAKEN.lock().unwrap_or_else(PoisonError::into_inner);
-        *FREED.wait_while(taken, |taken| *taken).unwrap_or_else(PoisonError::into_inner) = true;
+    if DEPTH.get() == 0 {
+        unit::end_if_cancelled();
+        acquire();
     }
+    DEPTH.set(DEPTH.get() + 1);
 }
 
 fn leave() {
     if DEPTH.replace(DEPTH.get() - 1) == 1 {
-        *TAKEN.lock().unwrap_or_else(PoisonError::into_inner) = false;
-        FREED.notify_one();
+        release();
+    }
+}
+
+fn acquire() {
+    while SEIZED.load(Relaxed) {
+        std::thread::sleep(Duration::MAX);
+    }
+    HELD.set(Some(ManuallyDrop::new(LOCK.lock().unwrap_or_else(PoisonError::into_inner))));
+}
+
+fn release() {
+    drop(HELD.take().map(ManuallyDrop::into_inner));
+}
+
+pub(super) fn is_held() -> bool {
+    DEPTH.get() != 0
+}
+
+/// Lets go of the lock, if this thread holds it, for as long as `wait` takes.
+pub(crate) fn released<T>(wait: impl FnOnce() -> T) -> T {
+    let depth = DEPTH.replace(0);
+    release();
+    let outcome = wait();
+    if depth != 0 {
+        acquire();
+    }
+    DEPTH.set(depth);
+    outcome
+}
+
+/// Takes the lock for good, at the end of the program. A unit that is waiting for input may hold it for
+/// ever, so after a second this goes on without it.
+pub(crate) fn seize() {
+    SEIZED.store(true, Relaxed);
+    if DEPTH.replace(DEPTH.get() + 1) != 0 {
+        return;
+    }
+    for _ in 0..10_000 {
+        match LOCK.try_lock() {
+            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_micros(50)),
+            taken => return std::mem::forget(taken),
+        }
     }
 }

@@ -1,10 +1,18 @@
-//! Parallel clauses and semaphores.
+//! Parallel clauses and semaphores, on one thread for each unit.
+//!
+//! Promises: a deadlock is a run-time error. A jump out of a unit ends the other units, and goes on in
+//! the thread that was waiting for the clause.
 
+mod clause;
 mod lock;
+mod schedule;
+mod semaphore;
+mod unit;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub use lock::{Guard, lock};
+pub(crate) use lock::{released, seize};
 
 /// How many parallel clauses are being elaborated.
 static CLAUSES: AtomicUsize = AtomicUsize::new(0);

@@ -1,0 +1,100 @@
+//! Starts and tunes the collector, and tells it of threads.
+//!
+//! Promises: the heap stays within about twice what is reachable, plus `LEAST_BETWEEN_COLLECTIONS`.
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ptr;
+use std::sync::Once;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::{boehm, lists};
+use crate::error::fail;
+use crate::layout::Site;
+use crate::settings;
+
+/// Bytes allocated between collections, however little is live. Small enough to stay in the caches.
+const LEAST_BETWEEN_COLLECTIONS: usize = 4 << 20;
+
+/// A collection is forced at every so many allocations; never if 0.
+static FORCED_EVERY: AtomicUsize = AtomicUsize::new(0);
+
+/// Starts the collector on the first thread, whose frames all lie below `stack_top`.
+pub fn start(stack_top: *mut u8) {
+    FORCED_EVERY.store(settings::collect_every(), Relaxed);
+    // SAFETY: this is the only thread, and each setting is made at the time that `gc.h` asks for.
+    unsafe {
+        boehm::GC_set_stackbottom(ptr::null_mut(), &boehm::StackBase(stack_top));
+        boehm::GC_set_all_interior_pointers(1);
+        boehm::GC_set_dont_precollect(1);
+        boehm::GC_set_free_space_divisor(2);
+        boehm::GC_set_min_bytes_allocd(LEAST_BETWEEN_COLLECTIONS);
+        boehm::GC_set_max_retries(1);
+        boehm::GC_register_has_static_roots_callback(is_the_executable);
+        boehm::GC_init();
+        boehm::GC_set_max_heap_size(settings::heap_bytes());
+        boehm::GC_set_warn_proc(boehm::GC_ignore_warn_proc);
+        boehm::GC_set_abort_func(give_up);
+    }
+    lists::start();
+}
+
+/// Must come, on a known thread, before the first `add_thread`.
+pub fn allow_threads() {
+    static ALLOWED: Once = Once::new();
+    // SAFETY: the collector has been started, and knows this thread.
+    ALLOWED.call_once(|| unsafe { boehm::GC_allow_register_threads() });
+}
+
+/// Makes this thread known; its frames all lie below `stack_top`.
+pub fn add_thread(stack_top: *mut u8) {
+    // SAFETY: `allow_threads` has run, and `remove_thread` comes before the thread leaves that stack.
+    unsafe { boehm::GC_register_my_thread(&boehm::StackBase(stack_top)) };
+    lists::add_thread();
+}
+
+/// After this the thread must not touch the collected heap.
+pub fn remove_thread() {
+    lists::remove_thread();
+    // SAFETY: `add_thread` registered this thread.
+    unsafe { boehm::GC_unregister_my_thread() };
+}
+
+#[inline]
+pub(super) fn is_forced() -> bool {
+    FORCED_EVERY.load(Relaxed) != 0
+}
+
+#[inline]
+pub(super) fn collect_if_forced() {
+    static ALLOCATIONS: AtomicUsize = AtomicUsize::new(0);
+    if is_forced() && ALLOCATIONS.fetch_add(1, Relaxed).is_multiple_of(FORCED_EVERY.load(Relaxed)) {
+        // SAFETY: the collector has been started.
+        unsafe { boehm::GC_gcollect() };
+    }
+}
+
+/// Shared libraries hold none of our pointers, and some, like BLAS, have huge static data.
+extern "C" fn is_the_executable(library: *const c_char, _: *mut c_void, _: usize) -> c_int {
+    // SAFETY: the name comes from the dynamic loader, which ends it in NUL; the executable's is empty.
+    c_int::from(library.is_null() || unsafe { *library } == 0)
+}
+
+/// The collector gives up when it cannot get memory for its own tables.
+extern "C" fn give_up(reason: *const c_char) {
+    // SAFETY: the collector passes null or a constant that ends in NUL.
+    let reason = if reason.is_null() { c"" } else { unsafe { CStr::from_ptr(reason) } };
+    fail(Site::NOWHERE, format_args!("the heap cannot be managed: {}", reason.to_string_lossy()));
+}
+
+/// Unit tests run on threads that the collector does not know, so there the heap only ever grows.
+#[cfg(test)]
+pub(super) fn start_for_tests() {
+    static STARTED: Once = Once::new();
+    // SAFETY: no other thread is in the collector before this has finished.
+    STARTED.call_once(|| unsafe {
+        boehm::GC_set_dont_precollect(1);
+        boehm::GC_init();
+        boehm::GC_disable();
+        boehm::GC_allow_register_threads();
+    });
+}

@@ -1,0 +1,154 @@
+//! The elaboration of a parallel clause.
+
+use std::os::unix::thread::JoinHandleExt;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, OnceLock, PoisonError};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+use std::{hint, io, slice};
+
+use super::unit::{self, Unit};
+use super::{CLAUSES, lock, schedule};
+use crate::error::fail;
+use crate::jump::{self, Jump};
+use crate::layout::{Routine, Site};
+use crate::memory::collector;
+use crate::stack::Stack;
+
+/// How long a unit may run alone before the next is started. Brief units then take their turns in the
+/// order of the text, as in Genie, and long ones lose little more than it costs to make a thread.
+const HEAD_START: Duration = Duration::from_micros(200);
+/// The pause between attempts to catch a cancelled unit at a place where it can end.
+const RETRY: Duration = Duration::from_micros(100);
+/// A thread's first stack only serves to reach its large one.
+const FIRST_STACK: usize = 64 << 10;
+
+struct Clause {
+    parent: Arc<Unit>,
+    unfinished: AtomicUsize,
+    /// The first jump out of a unit.
+    jump: OnceLock<Jump>,
+}
+
+struct Child {
+    unit: Arc<Unit>,
+    thread: JoinHandle<()>,
+}
+
+/// # Safety
+/// `routines` points at `count` values of PROC VOID.
+#[unsafe(no_mangle)]
+unsafe extern "C-unwind" fn a68_parallel(site: &'static Site, routines: *const Routine, count: usize) {
+    if count == 0 {
+        return;
+    }
+    collector::allow_threads();
+    let jump = lock::released(|| {
+        CLAUSES.fetch_add(1, SeqCst);
+        // SAFETY: the caller promises the routines.
+        let jump = elaborate(site, unsafe { slice::from_raw_parts(routines, count) });
+        CLAUSES.fetch_sub(1, SeqCst);
+        unit::end_if_cancelled();
+        jump
+    });
+    // This keeps the environs alive while new threads are still unknown to the collector.
+    hint::black_box(routines);
+    if let Some(jump) = jump {
+        jump.raise();
+    }
+}
+
+fn elaborate(site: &'static Site, routines: &[Routine]) -> Option<Jump> {
+    let clause = Arc::new(Clause { parent: unit::current(), unfinished: 0.into(), jump: OnceLock::new() });
+    let mut children = Vec::with_capacity(routines.len());
+    for (index, routine) in routines.iter().enumerate() {
+        if clause.is_cut_short() {
+            break;
+        }
+        let child = start(site, &clause, *routine).unwrap_or_else(|error| {
+            fail(
+                site,
+                format_args!("no thread can be made for unit {} of this parallel clause: {error}", index + 1),
+            )
+        });
+        if index + 1 < routines.len() {
+            give_head_start(&child.unit);
+        }
+        children.push(child);
+    }
+    let mut schedule = schedule::locked();
+    while clause.unfinished.load(SeqCst) != 0 && !clause.is_cut_short() {
+        schedule = schedule::halt(schedule, &clause.parent);
+    }
+    for child in &children {
+        child.unit.cancelled.store(true, SeqCst);
+        schedule.resume(&child.unit);
+    }
+    drop(schedule);
+    while clause.unfinished.load(SeqCst) != 0 {
+        for child in children.iter().filter(|child| !child.unit.ended.load(SeqCst)) {
+            unit::interrupt(child.thread.as_pthread_t());
+        }
+        thread::sleep(RETRY);
+    }
+    for child in children {
+        // A panic ends the process, so there is nothing to learn from the outcome.
+        let _ = child.thread.join();
+    }
+    clause.jump.get().copied()
+}
+
+fn start(site: &'static Site, clause: &Arc<Clause>, routine: Routine) -> io::Result<Child> {
+    struct Sent(Routine);
+    // SAFETY: the parent keeps the environ alive, and sharing it is what the program asks for.
+    unsafe impl Send for Sent {}
+
+    let stack = Stack::new()?;
+    let unit = Arc::<Unit>::default();
+    clause.unfinished.fetch_add(1, SeqCst);
+    schedule::locked().count_in();
+    let (clause, own, routine) = (clause.clone(), unit.clone(), Sent(routine));
+    let thread = thread::Builder::new().stack_size(FIRST_STACK).spawn(move || {
+        let routine = &routine;
+        let body = || {
+            collector::add_thread(stack.top());
+            let schedule = schedule::locked();
+            unit::adopt(own.clone());
+            own.changed.notify_one();
+            drop(schedule);
+            // SAFETY: `a68_parallel` was promised a PROC VOID.
+            unsafe { routine.0.call::<()>(site) }
+        };
+        stack.run(&body, &collector::remove_thread);
+        clause.finish(&own);
+    })?;
+    Ok(Child { unit, thread })
+}
+
+fn give_head_start(unit: &Unit) {
+    let schedule = unit.changed.wait_while(schedule::locked(), |_| !unit.started.load(SeqCst));
+    let schedule = schedule.unwrap_or_else(PoisonError::into_inner);
+    drop(
+        unit.changed.wait_timeout_while(schedule, HEAD_START, |_| {
+            !unit.halted.load(SeqCst) && !unit.ended.load(SeqCst)
+        }),
+    );
+}
+
+impl Clause {
+    fn is_cut_short(&self) -> bool {
+        self.jump.get().is_some() || self.parent.cancelled.load(SeqCst)
+    }
+
+    fn finish(&self, unit: &Unit) {
+        let mut schedule = schedule::locked();
+        if let Some(jump) = jump::take_pending() {
+            self.jump.get_or_init(|| jump);
+        }
+        unit.ended.store(true, SeqCst);
+        if self.unfinished.fetch_sub(1, SeqCst) == 1 || self.is_cut_short() {
+            schedule.resume(&self.parent);
+        }
+        schedule.count_out(unit);
+    }
+}

@@ -30,6 +30,7 @@ const FILES: &[&str] = &[
     include_str!("../prelude/bits.a68"),
     include_str!("../prelude/characters.a68"),
     include_str!("../prelude/functions.a68"),
+    include_str!("../prelude/parallel.a68"),
 ];
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 pub mod ast;
 pub mod diagnostic;
+pub mod format;
 pub mod modes;
 pub mod prelude;
 pub mod source;

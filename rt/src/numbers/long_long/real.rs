@@ -1,0 +1,370 @@
+//! LONG LONG REAL: its arithmetic and its conversions.
+//!
+//! Promises: `+`, `-`, `*`, `/` and `sqrt` give the exact result rounded to the nearest, a half away from zero.
+//! A result that is too small is zero; one that is too large is a run-time error.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::mem::MaybeUninit;
+
+use super::decimal::{count_places, drop_places, radix_power, shift};
+use super::gmp::{Integer, Mpz};
+use super::word::Word;
+use super::{LongLongInt, PLACE_DIGITS, integer, places, real_precision};
+use crate::error::fail;
+use crate::layout::{Site, Text};
+use crate::numbers::{binary128, outside_domain};
+
+/// `long long max real`, 10^999999, is the radix to this power.
+pub(super) const MOST_PLACES: i64 = 111_111;
+
+/// Zeroed memory is zero.
+#[repr(transparent)]
+#[derive(Clone, Copy, Debug)]
+pub struct LongLongReal(pub(super) Word);
+
+/// Appends all the ASCII digits, none for zero. Gives the sign, and the `e` of `0.digits * 10^e`.
+pub fn real_digits(value: LongLongReal, out: &mut Vec<u8>) -> (bool, i64) {
+    value.0.read(|mantissa, exponent| {
+        if mantissa.is_zero() {
+            return (false, 0);
+        }
+        let start = out.len();
+        mantissa.write_digits(out);
+        let scale = (out.len() - start) as i64 + exponent * PLACE_DIGITS;
+        out.truncate(out.len() - out.iter().rev().take_while(|&&digit| digit == b'0').count());
+        (mantissa.is_negative(), scale)
+    })
+}
+
+/// The nearest number to `0.digits * 10^scale`.
+pub fn real_from_digits(site: &Site, negative: bool, digits: &[u8], scale: i64) -> LongLongReal {
+    let last = scale.saturating_sub(digits.len() as i64);
+    let filling = 10u64.pow(last.rem_euclid(PLACE_DIGITS) as u32);
+    let exponent = last.div_euclid(PLACE_DIGITS);
+    if digits.len() <= 10 {
+        let limb = digits.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0')) * filling;
+        return LongLongReal::rounded(site, &Mpz::new(negative, &[limb]), exponent);
+    }
+    LongLongReal::rounded(
+        site,
+        &Integer::from_digits(negative, digits).times(&Mpz::new(false, &[filling])),
+        exponent,
+    )
+}
+
+impl LongLongReal {
+    /// The nearest number to `mantissa * RADIX^exponent`.
+    pub(super) fn rounded(site: &Site, mantissa: &Mpz, exponent: i64) -> Self {
+        let count = count_places(mantissa);
+        if count == 0 || count + exponent <= -MOST_PLACES {
+            return LongLongReal(Word::ZERO);
+        }
+        if count + exponent > MOST_PLACES + 1 {
+            overflow(site);
+        }
+        LongLongReal(match count - places() {
+            ..=0 => Word::new(site, mantissa, exponent),
+            excess => Word::new(site, &drop_places(mantissa, excess), exponent + excess),
+        })
+    }
+
+    /// The number that C's `strtod` would see in a text, which may also hold blanks.
+    fn parse(site: &Site, text: &[u8]) -> Self {
+        let (number, scale) =
+            text.split_at(text.iter().position(|c| b"eE\\".contains(c)).unwrap_or(text.len()));
+        let digits_of = |text: &[u8]| text.iter().copied().filter(u8::is_ascii_digit).collect::<Vec<_>>();
+        let whole = number.iter().take_while(|&&c| c != b'.').filter(|c| c.is_ascii_digit()).count() as i64;
+        let magnitude = digits_of(scale)
+            .iter()
+            .fold(0, |value, digit| (value * 10 + i64::from(digit - b'0')).min(1 << 40));
+        let scale = whole + if scale.contains(&b'-') { -magnitude } else { magnitude };
+        real_from_digits(site, number.contains(&b'-'), &digits_of(number), scale)
+    }
+
+    /// In a form that both C and ALGOL 68 read, cut to so many digits.
+    fn to_text(self, most_digits: usize) -> String {
+        let mut digits = Vec::new();
+        let (negative, scale) = real_digits(self, &mut digits);
+        let digits = String::from_utf8_lossy(&digits[..digits.len().min(most_digits)]);
+        let Some((first, rest)) = digits.split_at_checked(1) else { return "0.0".into() };
+        format!("{}{first}.{rest:0<1}e{}", if negative { "-" } else { "" }, scale - 1)
+    }
+
+    #[inline]
+    fn read_both<R>(self, other: Self, read: impl FnOnce(&Mpz, i64, &Mpz, i64) -> R) -> R {
+        self.0.read(|a, a_exponent| other.0.read(|b, b_exponent| read(a, a_exponent, b, b_exponent)))
+    }
+
+    /// The integer that `fraction` makes of the mantissa and the places after the point.
+    fn whole(self, site: &Site, operator: &str, fraction: impl FnOnce(&Mpz, i64) -> Integer) -> LongLongInt {
+        self.0.read(|mantissa, exponent| match exponent {
+            0 => LongLongInt::checked(site, operator, mantissa),
+            _ if exponent > places() => integer::overflow(site, operator),
+            1.. => LongLongInt::checked(site, operator, &shift(mantissa, exponent)),
+            // More places would only be zeroes after the point.
+            _ => LongLongInt::checked(site, operator, &fraction(mantissa, (-exponent).min(places() + 2))),
+        })
+    }
+}
+
+pub(super) fn overflow(site: &Site) -> ! {
+    fail(site, format_args!("LONG LONG REAL overflow: the result is beyond 1e999999"))
+}
+
+/// For messages.
+impl fmt::Display for LongLongReal {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.to_text(30))
+    }
+}
+
+fn sum(site: &Site, a: &Mpz, a_exponent: i64, b: &Mpz, b_exponent: i64) -> LongLongReal {
+    if a_exponent < b_exponent {
+        return sum(site, b, b_exponent, a, a_exponent);
+    }
+    let gap = a_exponent - b_exponent;
+    if gap == 0 {
+        LongLongReal::rounded(site, &a.plus(b), a_exponent)
+    } else if a.is_zero() {
+        LongLongReal::rounded(site, b, b_exponent)
+    } else if b.is_zero() || gap + count_places(a) - count_places(b) > places() + 1 {
+        LongLongReal::rounded(site, a, a_exponent)
+    } else {
+        LongLongReal::rounded(site, &shift(a, gap).plus(b), b_exponent)
+    }
+}
+
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_real_add(
+    site: &Site,
+    a: LongLongReal,
+    b: LongLongReal,
+) -> LongLongReal {
+    a.read_both(b, |a, a_exponent, b, b_exponent| sum(site, a, a_exponent, b, b_exponent))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_real_sub(
+    site: &Site,
+    a: LongLongReal,
+    b: LongLongReal,
+) -> LongLongReal {
+    a.read_both(b, |a, a_exponent, b, b_exponent| {
+        sum(site, a, a_exponent, &b.signed(!b.is_negative()), b_exponent)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_real_mul(
+    site: &Site,
+    a: LongLongReal,
+    b: LongLongReal,
+) -> LongLongReal {
+    a.read_both(b, |a, a_exponent, b, b_exponent| {
+        LongLongReal::rounded(site, &a.times(b), a_exponent + b_exponent)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_real_div(
+    site: &Site,
+    a: LongLongReal,
+    b: LongLongReal,
+) -> LongLongReal {
+    if b.0.sign() == 0 {
+        fail(site, format_args!("division by zero: {a} is divided by 0"));
+    }
+    a.read_both(b, |a, a_exponent, b, b_exponent| {
+        // A truncated quotient with a place to spare rounds as the exact one does.
+        let scale = places() + 1 + count_places(b) - count_places(a);
+        LongLongReal::rounded(site, &shift(a, scale).over(b), a_exponent - scale - b_exponent)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_sqrt(site: &Site, a: LongLongReal) -> LongLongReal {
+    if a.0.sign() < 0 {
+        outside_domain(site, "sqrt", &a);
+    }
+    a.0.read(|a, exponent| {
+        let scale = 2 * places() + 1 - count_places(a);
+        let scale = scale + ((exponent - scale) & 1);
+        LongLongReal::rounded(site, &shift(a, scale).sqrt(), (exponent - scale) / 2)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_real_power(site: &Site, a: LongLongReal, n: i64) -> LongLongReal {
+    // Three more places absorb the errors of the products, even for the greatest `n`.
+    let cut = |product: Integer, exponent: i64| {
+        let excess = (count_places(&product) - places() - 3).max(0);
+        // The limit is far out of range, and keeps the exponent from overflowing.
+        (shift(&product, -excess), (exponent + excess).clamp(-1 << 40, 1 << 40))
+    };
+    let (power, exponent) = a.0.read(|a, a_exponent| {
+        let (mut power, mut exponent) = (Mpz::ONE.copy(), 0);
+        for bit in (0..u64::BITS - n.unsigned_abs().leading_zeros()).rev() {
+            (power, exponent) = cut(power.times(&power), 2 * exponent);
+            if n.unsigned_abs() >> bit & 1 == 1 {
+                (power, exponent) = cut(power.times(a), exponent + a_exponent);
+            }
+        }
+        (power, exponent)
+    });
+    if n >= 0 {
+        return LongLongReal::rounded(site, &power, exponent);
+    }
+    if !power.is_zero() && exponent > 2 * MOST_PLACES {
+        return LongLongReal(Word::ZERO);
+    }
+    // Genie rounds before it divides.
+    let one = LongLongReal(Word::from_integer(site, 1));
+    let excess = (count_places(&power) - places()).max(0);
+    let exponent = (exponent + excess).max(-4 * MOST_PLACES);
+    a68_long_long_real_div(site, one, LongLongReal(Word::new(site, &drop_places(&power, excess), exponent)))
+}
+
+/// -1, 0 or 1.
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_real_compare(_: &Site, a: LongLongReal, b: LongLongReal) -> i64 {
+    let sign = a.0.sign();
+    if sign == 0 || sign != b.0.sign() {
+        return sign.cmp(&b.0.sign()) as i64;
+    }
+    a.read_both(b, |a, a_exponent, b, b_exponent| {
+        let gap = a_exponent - b_exponent;
+        match (count_places(a) + gap).cmp(&count_places(b)) {
+            Ordering::Equal if gap == 0 => a.compare(b) as i64,
+            Ordering::Equal if gap > 0 => shift(a, gap).compare(b) as i64,
+            Ordering::Equal => a.compare(&shift(b, -gap)) as i64,
+            magnitudes => magnitudes as i64 * sign,
+        }
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_real_entier(site: &Site, a: LongLongReal) -> LongLongInt {
+    a.whole(site, "ENTIER", |mantissa, places| mantissa.floor_over(&radix_power(places)))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_real_round(site: &Site, a: LongLongReal) -> LongLongInt {
+    a.whole(site, "ROUND", drop_places)
+}
+
+/// The decimal number of fewest digits, from 33, that the LONG REAL is the nearest to: `LENG LONG 0.1` is 0.1.
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_real_leng(site: &Site, &bits: &u128) -> LongLongReal {
+    if !binary128::is_finite(bits) {
+        outside_domain(site, "LENG", &binary128::to_text(bits, 1));
+    }
+    let exact = (33..36)
+        .map(|digits| binary128::to_text(bits, digits))
+        .find(|text| binary128::from_text(text) == bits);
+    LongLongReal::parse(site, exact.unwrap_or_else(|| binary128::to_text(bits, 36)).as_bytes())
+}
+
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_real_shorten(
+    site: &Site,
+    result: &mut MaybeUninit<u128>,
+    a: LongLongReal,
+) {
+    if !binary128::is_finite(*result.write(binary128::from_text(&a.to_text(real_precision())))) {
+        fail(site, format_args!("{a} is out of the range of a LONG REAL"));
+    }
+}
+
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_real_denotation(site: &Site, text: &Text) -> LongLongReal {
+    LongLongReal::parse(site, &text.bytes())
+}
+
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_max_real(site: &Site) -> LongLongReal {
+    LongLongReal(Word::new(site, &Mpz::ONE, MOST_PLACES))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_min_real(site: &Site) -> LongLongReal {
+    LongLongReal(Word::new(site, &Mpz::ONE, -MOST_PLACES))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_long_long_small_real(site: &Site) -> LongLongReal {
+    LongLongReal(Word::new(site, &Mpz::ONE, 1 - places()))
+}
+
+#[cfg(test)]
+pub(super) mod tests {
+    use super::*;
+
+    const SITE: &Site = Site::NOWHERE;
+
+    pub fn real(text: &str) -> LongLongReal {
+        LongLongReal::parse(SITE, text.as_bytes())
+    }
+
+    pub fn text(value: LongLongReal) -> String {
+        value.to_text(usize::MAX)
+    }
+
+    #[test]
+    fn decimal_fractions_are_exact() {
+        let sum = a68_long_long_real_add(SITE, real("0.1"), real("0.2"));
+        assert_eq!(a68_long_long_real_compare(SITE, sum, real("30e-2")), 0);
+        assert_eq!(
+            a68_long_long_real_entier(SITE, a68_long_long_real_mul(SITE, sum, real("10"))).to_string(),
+            "3"
+        );
+    }
+
+    #[test]
+    fn results_are_rounded_to_whole_places() {
+        assert_eq!(
+            text(a68_long_long_real_div(SITE, real("2"), real("3"))),
+            format!("6.{}7e-1", "6".repeat(70))
+        );
+        assert_eq!(
+            text(a68_long_long_real_div(SITE, real("-5"), real("3"))),
+            format!("-1.{}7e0", "6".repeat(62))
+        );
+        assert_eq!(
+            text(a68_long_long_real_sub(SITE, real("1"), real("1e-72"))),
+            format!("9.{}e-1", "9".repeat(71))
+        );
+        assert_eq!(text(a68_long_long_real_sub(SITE, real("1"), real("4e-73"))), "1.0e0");
+        assert_eq!(text(a68_long_long_real_add(SITE, real("1e-900"), real("1e900"))), "1.0e900");
+    }
+
+    #[test]
+    fn roots_and_powers_are_exact_where_they_can_be() {
+        assert_eq!(text(a68_long_long_sqrt(SITE, real("1.44e-10"))), "1.2e-5");
+        assert_eq!(text(a68_long_long_real_power(SITE, real("-2"), -3)), "-1.25e-1");
+        assert_eq!(text(a68_long_long_real_power(SITE, real("0.5"), i64::MAX)), "0.0");
+        assert_eq!(text(a68_long_long_real_power(SITE, real("2"), i64::MIN)), "0.0");
+    }
+
+    #[test]
+    fn order_holds_across_signs_and_exponents() {
+        let rising = ["-1e20", "-2", "-1e-30", "0", "1e-30", "0.999999999999", "1", "1.000000000001", "1e20"];
+        for (i, a) in rising.iter().enumerate() {
+            for (j, b) in rising.iter().enumerate() {
+                assert_eq!(a68_long_long_real_compare(SITE, real(a), real(b)), i.cmp(&j) as i64, "{a} {b}");
+            }
+        }
+    }
+
+    #[test]
+    fn tiny_numbers_round_to_integers() {
+        assert_eq!(a68_long_long_real_entier(SITE, real("-1e-5000")).to_string(), "-1");
+        assert_eq!(a68_long_long_real_round(SITE, real("-9e-5000")).to_string(), "0");
+    }
+
+    #[test]
+    #[should_panic(expected = "LONG LONG REAL overflow")]
+    fn a_huge_power_is_an_error() {
+        a68_long_long_real_power(SITE, real("0.5"), i64::MIN);
+    }
+}

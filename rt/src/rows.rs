@@ -94,7 +94,7 @@ unsafe fn copy_apart(to: AnyRow, from: AnyRow, element_bytes: usize) {
 /// # Safety
 /// `base`, `count` and `stride` describe live characters, which may be the variable's own.
 #[unsafe(no_mangle)]
-unsafe extern "C-unwind" fn a68_append(
+pub(crate) unsafe extern "C-unwind" fn a68_append(
     site: &Site,
     variable: &mut Text,
     base: *mut u8,

@@ -21,6 +21,11 @@ pub fn collect_every() -> usize {
     number("A68_COLLECT_EVERY").unwrap_or(0)
 }
 
+/// `A68_COLLECT_LIMIT`: stops forcing after so many collections.
+pub fn collect_limit() -> usize {
+    number("A68_COLLECT_LIMIT").unwrap_or(usize::MAX)
+}
+
 /// `A68_BACKTRACE`: 0 leaves the backtrace out of run-time errors.
 pub fn wants_backtrace() -> bool {
     env::var_os("A68_BACKTRACE").is_none_or(|value| value != "0")

@@ -50,10 +50,7 @@ extern "C" fn crashed(signal: c_int, details: *mut libc::siginfo_t, _: *mut c_vo
         exit::flush();
         // SAFETY: it only sets a timer.
         unsafe { libc::alarm(PATIENCE) };
-        error::report_here(format_args!(
-            "the stack of {} MiB is exhausted",
-            bytes as f64 / f64::from(1 << 20)
-        ));
+        error::report_here(format_args!("the stack of {} MiB is exhausted", bytes.div_ceil(1 << 20)));
         exit::exit(1);
     }
     // SAFETY: with the default action restored, the signal ends the process as it would have.

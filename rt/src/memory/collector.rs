@@ -17,10 +17,12 @@ const LEAST_BETWEEN_COLLECTIONS: usize = 4 << 20;
 
 /// A collection is forced at every so many allocations; never if 0.
 static FORCED_EVERY: AtomicUsize = AtomicUsize::new(0);
+static FORCED_LIMIT: AtomicUsize = AtomicUsize::new(0);
 
 /// Starts the collector on the first thread, whose frames all lie below `stack_top`.
 pub fn start(stack_top: *mut u8) {
     FORCED_EVERY.store(settings::collect_every(), Relaxed);
+    FORCED_LIMIT.store(settings::collect_limit(), Relaxed);
     // SAFETY: this is the only thread, and each setting is made at the time that `gc.h` asks for.
     unsafe {
         boehm::GC_set_stackbottom(ptr::null_mut(), &boehm::StackBase(stack_top));
@@ -66,8 +68,18 @@ pub(super) fn is_forced() -> bool {
 
 #[inline]
 pub(super) fn collect_if_forced() {
+    if is_forced() {
+        count_allocation();
+    }
+}
+
+#[cold]
+fn count_allocation() {
     static ALLOCATIONS: AtomicUsize = AtomicUsize::new(0);
-    if is_forced() && ALLOCATIONS.fetch_add(1, Relaxed).is_multiple_of(FORCED_EVERY.load(Relaxed)) {
+    let (count, every) = (ALLOCATIONS.fetch_add(1, Relaxed), FORCED_EVERY.load(Relaxed).max(1));
+    if count / every >= FORCED_LIMIT.load(Relaxed) {
+        FORCED_EVERY.store(0, Relaxed);
+    } else if count.is_multiple_of(every) {
         // SAFETY: the collector has been started.
         unsafe { boehm::GC_gcollect() };
     }

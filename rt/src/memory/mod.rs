@@ -68,6 +68,16 @@ extern "C-unwind" fn a68_allocate_raw(site: &Site, bytes: usize) -> *mut u8 {
     allocate_raw(site, bytes)
 }
 
+/// Gives back an object that is known to be dead, so that its storage is used again at once.
+///
+/// # Safety
+/// `object` is null or the start of an object, and nothing uses it again.
+#[unsafe(no_mangle)]
+unsafe extern "C-unwind" fn a68_release(object: *mut u8) {
+    // SAFETY: the caller's promise is the collector's condition.
+    unsafe { boehm::GC_free(object) }
+}
+
 /// Moves a value into a scanned object. It is never dropped.
 pub fn store<T>(site: &Site, value: T) -> *mut T {
     const { assert!(align_of::<T>() <= 16) };

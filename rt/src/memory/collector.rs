@@ -31,6 +31,8 @@ pub fn start(stack_top: *mut u8) {
         boehm::GC_set_free_space_divisor(2);
         boehm::GC_set_min_bytes_allocd(LEAST_BETWEEN_COLLECTIONS);
         boehm::GC_set_max_retries(1);
+        boehm::GC_set_handle_fork(1);
+        boehm::GC_start_performance_measurement();
         boehm::GC_register_has_static_roots_callback(is_the_executable);
         boehm::GC_init();
         boehm::GC_set_max_heap_size(settings::heap_bytes());

@@ -1,3 +1,4 @@
 //! From the typed tree to optimized MIR.
 
 pub mod mir;
+pub mod passes;

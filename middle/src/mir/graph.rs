@@ -70,8 +70,13 @@ impl Dominators {
             for &block in &order[1..] {
                 let placed = |&&other: &&Block| other == Function::ENTRY || parent[other].is_some();
                 // Latest first: the meeting point then only ever climbs.
+                // A jump may leave a block before any of its values is defined.
+                let left = |&other: &Block| match parent[other] {
+                    Some(above) if function.blocks[other].landing == Some(block) => above,
+                    _ => other,
+                };
                 let common =
-                    predecessors[block].iter().rev().filter(placed).copied().reduce(|mut a, mut b| {
+                    predecessors[block].iter().rev().filter(placed).map(left).reduce(|mut a, mut b| {
                         while a != b {
                             let deeper = if rank[a] > rank[b] { &mut a } else { &mut b };
                             *deeper = parent[*deeper].unwrap_or(Function::ENTRY);

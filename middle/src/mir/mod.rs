@@ -18,6 +18,7 @@ pub use types::{Layout, Type, TypeId, Types};
 pub use verify::verify;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
 
 #[derive(Default)]
 pub struct Program {
@@ -33,8 +34,32 @@ pub struct Program {
     pub entry: Option<FunctionId>,
     /// Other objects may call this program's routines, hand it routines of their own and use its storage.
     pub open: bool,
+    /// The sites in code that was inlined, for backtraces.
+    pub inlined: FxHashMap<SiteId, Inlined>,
+    /// For an instruction that touches memory, the region of each of its `Types::slots`.
+    /// Storage in one region is never reached as another. The last pass fills this in.
+    pub regions: FxHashMap<(FunctionId, Value), Vec<Region>>,
 }
 
+impl Program {
+    /// The strides of a `Constant::Row`.
+    pub fn constant_strides(&self, base: GlobalId, uppers: &[i64]) -> Vec<i64> {
+        let storage = self.globals[base].ty;
+        let element = if let Type::Array { element, .. } = self.types[storage] { element } else { storage };
+        let size = self.types.layout(element).size as i64;
+        (1..=uppers.len()).map(|later| size * uppers[later..].iter().product::<i64>()).collect()
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Inlined {
+    /// The name of the function that the code came from, and where it starts.
+    pub routine: String,
+    pub start: SiteId,
+    pub call: SiteId,
+}
+
+#[derive(Clone)]
 pub struct Function {
     /// Unique among functions and globals.
     pub name: String,
@@ -52,6 +77,15 @@ impl Function {
 
     pub fn parameters(&self) -> &[Value] {
         &self.blocks[Self::ENTRY].parameters
+    }
+
+    /// The integer or truth value, if it is a constant.
+    pub fn integer(&self, value: Value) -> Option<i128> {
+        match self.values[value].op {
+            Op::Constant(Constant::Int(number)) => Some(number),
+            Op::Constant(Constant::Zero) => Some(0),
+            _ => None,
+        }
     }
 }
 
@@ -181,3 +215,4 @@ macro_rules! ids {
     )*};
 }
 ids!(FunctionId "function", ExternalId "external", GlobalId "global", SiteId "site", Block "b", Value "v");
+ids!(Region "region");

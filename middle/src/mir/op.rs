@@ -6,6 +6,7 @@ use super::{Block, ExternalId, FunctionId, GlobalId, SiteId, TypeId, Value};
 pub enum Op {
     /// A block's parameter.
     Parameter,
+    /// Defined everywhere: it need stand in no block.
     Constant(Constant),
     /// A pointer to this instruction's site.
     Site,
@@ -164,6 +165,8 @@ pub enum BinaryOp {
     /// Signed and truncating on integers, where neither 0 nor an overflow occurs.
     Divide,
     Remainder,
+    DivideUnsigned,
+    RemainderUnsigned,
     Maximum,
     And,
     Or,
@@ -269,6 +272,7 @@ pub enum Fault {
 pub enum Placement {
     Heap,
     /// In the function's activation. Each elaboration may reuse the storage of the one before.
+    /// A row whose count is no constant gets a small buffer there; if that is too small, it borrows from the heap.
     Stack,
 }
 

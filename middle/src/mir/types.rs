@@ -113,6 +113,23 @@ impl Types {
         }
     }
 
+    /// The parts of a value that move whole, with their offsets: all but structures, which are opened.
+    pub fn slots(&self, ty: TypeId) -> Vec<(u64, TypeId)> {
+        let mut slots = Vec::new();
+        let mut waiting = vec![(0, ty)];
+        while let Some((offset, ty)) = waiting.pop() {
+            match &self[ty] {
+                Type::Void => {}
+                Type::Struct(fields) => {
+                    let offsets = self.layout(ty).offsets.iter().map(|field| offset + field);
+                    waiting.extend(offsets.zip(fields.iter().copied()).rev());
+                }
+                _ => slots.push((offset, ty)),
+            }
+        }
+        slots
+    }
+
     fn lay_out(&self, ty: &Type) -> Layout {
         let plain = |size: u64| Layout {
             size,

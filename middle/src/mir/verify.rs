@@ -30,7 +30,8 @@ impl Verifier<'_> {
                 home[parameter] = Some(block);
             }
             let defined = |home: &SecondaryMap<Value, Option<Block>>, value: Value| {
-                home[value].is_some_and(|home| dominators.dominates(home, block))
+                matches!(self.function.values[value].op, Op::Constant(_))
+                    || home[value].is_some_and(|home| dominators.dominates(home, block))
             };
             for &value in &data.instructions {
                 let instruction = &self.function.values[value];

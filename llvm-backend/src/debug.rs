@@ -1,0 +1,104 @@
+//! DWARF. Line tables are always written, since the runtime makes its backtraces from them.
+
+use crate::Options;
+use inkwell::context::Context;
+use inkwell::debug_info::{
+    AsDIScope, DIFile, DIFlags, DIFlagsConstants, DILocation, DIScope, DISubprogram, DWARFEmissionKind,
+    DWARFSourceLanguage, DebugInfoBuilder,
+};
+use inkwell::module::Module;
+use middle::mir::{FunctionId, Linkage, Program, SiteId};
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+pub struct DebugInfo<'ctx, 'mir> {
+    context: &'ctx Context,
+    program: &'mir Program,
+    builder: DebugInfoBuilder<'ctx>,
+    files: Vec<DIFile<'ctx>>,
+    optimized: bool,
+    inlined: RefCell<FxHashMap<(String, SiteId), DISubprogram<'ctx>>>,
+}
+
+impl<'ctx, 'mir> DebugInfo<'ctx, 'mir> {
+    pub fn new(
+        context: &'ctx Context,
+        module: &Module<'ctx>,
+        program: &'mir Program,
+        options: &Options,
+    ) -> Self {
+        // Without a debugger, the object does not depend on where it was built.
+        let (kind, directory) = match options.debug {
+            true => (DWARFEmissionKind::Full, options.directory.as_str()),
+            false => (DWARFEmissionKind::LineTablesOnly, ""),
+        };
+        let mut functions = program.entry.into_iter().chain(program.functions.keys());
+        let start = functions.find_map(|function| program.functions[function].site);
+        let name = start.map_or("a68", |site| &program.files[program.sites[site].file as usize]);
+        module.set_source_file_name(name);
+        let optimized = options.level > 0;
+        // Debuggers know no ALGOL 68, and C's expressions serve for its values.
+        let language = DWARFSourceLanguage::C99;
+        let (builder, _) = module.create_debug_info_builder(
+            true, language, name, directory, "a68llvm", optimized, "", 0, "", kind, 0, false, false, "", "",
+        );
+        let files = program.files.iter().map(|name| builder.create_file(name, directory)).collect();
+        Self { context, program, builder, files, optimized, inlined: RefCell::default() }
+    }
+
+    /// None for what the program did not write: the prelude, and the compiler's own helpers.
+    pub fn subprogram(&self, id: FunctionId) -> Option<DISubprogram<'ctx>> {
+        let function = &self.program.functions[id];
+        let name = if self.program.entry == Some(id) { "the program" } else { &function.name };
+        Some(self.routine(name, function.site?, function.linkage == Linkage::Internal))
+    }
+
+    fn routine(&self, name: &str, start: SiteId, local: bool) -> DISubprogram<'ctx> {
+        // What follows a point only makes the name unique.
+        let name = name.split('.').next().filter(|name| !name.is_empty()).unwrap_or(name);
+        let place = self.program.sites[start];
+        let file = self.files[place.file as usize];
+        let ty = self.builder.create_subroutine_type(file, None, &[], DIFlags::ZERO);
+        let (scope, line) = (file.as_debug_info_scope(), place.line);
+        self.builder.create_function(
+            scope,
+            name,
+            None,
+            file,
+            line,
+            ty,
+            local,
+            true,
+            line,
+            DIFlags::ZERO,
+            self.optimized,
+        )
+    }
+
+    /// The place of `site` in the function that starts at `start`.
+    pub fn location(&self, function: DISubprogram<'ctx>, start: SiteId, site: SiteId) -> DILocation<'ctx> {
+        let (routine, start_of_routine, call) = match self.program.inlined.get(&site) {
+            None => (function, start, None),
+            Some(inlined) => {
+                let make = || self.routine(&inlined.routine, inlined.start, true);
+                let routine = *self
+                    .inlined
+                    .borrow_mut()
+                    .entry((inlined.routine.clone(), inlined.start))
+                    .or_insert_with(make);
+                (routine, inlined.start, Some(self.location(function, start, inlined.call)))
+            }
+        };
+        let place = self.program.sites[site];
+        let mut scope: DIScope = routine.as_debug_info_scope();
+        if place.file != self.program.sites[start_of_routine].file {
+            let file = self.files[place.file as usize];
+            scope = self.builder.create_lexical_block(scope, file, place.line, 0).as_debug_info_scope();
+        }
+        self.builder.create_debug_location(self.context, place.line, place.column, scope, call)
+    }
+
+    pub fn finish(&self) {
+        self.builder.finalize();
+    }
+}

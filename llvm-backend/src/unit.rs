@@ -1,0 +1,271 @@
+//! One LLVM module from one MIR program: its declarations, and what the functions' bodies share.
+
+use crate::debug::DebugInfo;
+use crate::layout::Layouts;
+use crate::machine::Machine;
+use crate::signature::{Signature, assumptions};
+use crate::{Emit, Options, body};
+use cranelift_entity::PrimaryMap;
+use inkwell::attributes::{Attribute, AttributeLoc};
+use inkwell::context::Context;
+use inkwell::module::{Linkage, Module};
+use inkwell::values::{FunctionValue, GlobalValue, IntValue, MetadataValue, PointerValue, UnnamedAddress};
+use middle::mir::{
+    self, Convention, External, ExternalId, FunctionId, GlobalId, Program, Region, SourcePlace, TypeId,
+};
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+pub struct Unit<'ctx, 'mir> {
+    pub context: &'ctx Context,
+    pub machine: &'mir Machine,
+    pub program: &'mir Program,
+    pub module: &'mir Module<'ctx>,
+    pub layouts: Layouts<'ctx, 'mir>,
+    pub debug: DebugInfo<'ctx, 'mir>,
+    /// Whether someone will read the names of values and blocks.
+    pub readable: bool,
+    pub functions: PrimaryMap<FunctionId, FunctionValue<'ctx>>,
+    pub externals: PrimaryMap<ExternalId, FunctionValue<'ctx>>,
+    pub globals: PrimaryMap<GlobalId, GlobalValue<'ctx>>,
+    pub sites: RefCell<FxHashMap<SourcePlace, PointerValue<'ctx>>>,
+    pub files: RefCell<FxHashMap<u32, PointerValue<'ctx>>>,
+    attributes: RefCell<FxHashMap<String, Vec<Attribute>>>,
+    tags: RefCell<FxHashMap<Region, MetadataValue<'ctx>>>,
+}
+
+/// LLVM calls these of its own accord, also with `f`, `l` or `f128` after them, so no routine may take their names.
+const LIBRARY: &str = "main memcpy memmove memset memcmp bcmp strlen floor ceil trunc round roundeven rint \
+    nearbyint sqrt cbrt fabs fmin fmax fmod copysign sin cos tan sincos exp exp2 exp10 log log2 log10 pow ldexp \
+    puts putchar fputs fputc fwrite";
+
+pub fn translate<'ctx>(
+    context: &'ctx Context,
+    machine: &Machine,
+    program: &Program,
+    options: &Options,
+    readable: bool,
+) -> Emit<Module<'ctx>> {
+    let module = machine.parse(context, include_str!("runtime.ll"))?;
+    let mut unit = Unit {
+        context,
+        machine,
+        program,
+        module: &module,
+        layouts: Layouts::new(context, &program.types),
+        debug: DebugInfo::new(context, &module, program, options),
+        readable,
+        functions: PrimaryMap::new(),
+        externals: PrimaryMap::new(),
+        globals: PrimaryMap::new(),
+        sites: RefCell::default(),
+        files: RefCell::default(),
+        attributes: RefCell::default(),
+        tags: RefCell::default(),
+    };
+    unit.declare()?;
+    for function in program.functions.keys() {
+        body::translate(&unit, function)?;
+    }
+    if let Some(entry) = program.entry {
+        unit.define_main(entry)?;
+    }
+    unit.debug.finish();
+    drop(unit);
+    Ok(module)
+}
+
+pub fn undefined(module: &Module) -> Vec<String> {
+    let functions = module.get_functions().filter(|function| function.get_intrinsic_id() == 0);
+    let symbols = functions.map(FunctionValue::as_global_value).chain(module.get_globals());
+    symbols
+        .filter(|symbol| symbol.is_declaration())
+        .map(|symbol| symbol.get_name().to_string_lossy().into())
+        .collect()
+}
+
+impl<'ctx> Unit<'ctx, '_> {
+    /// Names that other objects know come first, so that it is the others that give way in a clash.
+    fn declare(&mut self) -> Emit {
+        let program = self.program;
+        let mut functions = FxHashMap::default();
+        let mut globals = FxHashMap::default();
+        for linkage in [mir::Linkage::Exported, mir::Linkage::Internal] {
+            for (id, function) in program.functions.iter().filter(|(_, function)| function.linkage == linkage)
+            {
+                functions.insert(id, self.declare_function(function)?);
+            }
+            if linkage == mir::Linkage::Exported {
+                let externals = program.externals.values().map(|external| self.declare_external(external));
+                self.externals = externals.collect::<Emit<_>>()?;
+            }
+            for (id, global) in program.globals.iter() {
+                if (global.linkage == mir::Linkage::Internal && global.initial.is_some())
+                    == (linkage == mir::Linkage::Internal)
+                {
+                    globals.insert(id, self.declare_global(global));
+                }
+            }
+        }
+        self.functions = program.functions.keys().map(|id| functions[&id]).collect();
+        self.globals = program.globals.keys().map(|id| globals[&id]).collect();
+        for (id, global) in program.globals.iter() {
+            if let Some(initial) = &global.initial {
+                self.globals[id].set_initializer(&self.stored_constant(initial, global.ty));
+            }
+        }
+        Ok(())
+    }
+
+    fn declare_function(&self, function: &mir::Function) -> Emit<FunctionValue<'ctx>> {
+        let signature = self.function_signature(function);
+        let declared = match function.linkage {
+            mir::Linkage::Exported => self.module.add_function(&function.name, signature.ty, None),
+            mir::Linkage::Internal => {
+                self.module.add_function(&own_name(&function.name), signature.ty, Some(Linkage::Internal))
+            }
+        };
+        // A closed program has lost its unused routines already.
+        if self.program.open {
+            declared.set_section(Some(&format!(".text.{}", declared.get_name().to_string_lossy())));
+        }
+        let always = format!(r#"uwtable "probe-stack"="inline-asm" {}"#, self.machine.attributes);
+        self.describe(&signature, &always, |place, attribute| declared.add_attribute(place, attribute))?;
+        Ok(declared)
+    }
+
+    /// One symbol may be declared with several modes, so each call says how it calls.
+    fn declare_external(&self, external: &External) -> Emit<FunctionValue<'ctx>> {
+        if let Some(known) = self.module.get_function(&external.symbol) {
+            return Ok(known);
+        }
+        let signature = self.external_signature(external);
+        let declared = self.module.add_function(&external.symbol, signature.ty, None);
+        if external.convention == Convention::Runtime {
+            let add = |place, attribute| declared.add_attribute(place, attribute);
+            self.describe(&signature, assumptions(external), add)?;
+        }
+        Ok(declared)
+    }
+
+    fn declare_global(&self, global: &mir::Global) -> GlobalValue<'ctx> {
+        if global.initial.is_none() {
+            let function = self.module.get_function(&global.name).map(FunctionValue::as_global_value);
+            if let Some(known) = function.or_else(|| self.module.get_global(&global.name)) {
+                return known;
+            }
+        }
+        let internal = global.linkage == mir::Linkage::Internal && global.initial.is_some();
+        let name = if internal { own_name(&global.name) } else { global.name.clone() };
+        let declared = self.module.add_global(self.layouts.stored(global.ty), None, &name);
+        declared.set_constant(global.constant);
+        declared.set_alignment(self.program.types.layout(global.ty).align as u32);
+        if internal {
+            declared.set_linkage(if global.constant { Linkage::Private } else { Linkage::Internal });
+        }
+        if internal && global.constant && matches!(global.initial, Some(mir::Constant::Bytes(_))) {
+            declared.set_unnamed_address(UnnamedAddress::Global);
+        }
+        declared
+    }
+
+    fn define_main(&self, entry: FunctionId) -> Emit {
+        let int = self.context.i32_type();
+        let main = self.module.add_function(
+            "main",
+            int.fn_type(&[int.into(), self.layouts.pointer.into()], false),
+            None,
+        );
+        for attribute in self.attributes(AttributeLoc::Function, "uwtable")? {
+            main.add_attribute(AttributeLoc::Function, attribute);
+        }
+        let builder = self.context.create_builder();
+        builder.position_at_end(self.context.append_basic_block(main, ""));
+        let program = self.functions[entry].as_global_value().as_pointer_value().into();
+        let arguments: Vec<_> = main.get_param_iter().map(Into::into).chain([program]).collect();
+        let status = builder.build_call(self.runtime("a68_main"), &arguments, "status")?;
+        builder.build_return(Some(&status.try_as_basic_value().unwrap_basic()))?;
+        Ok(())
+    }
+
+    pub fn signature(
+        &self,
+        convention: Convention,
+        parameters: &[TypeId],
+        result: TypeId,
+    ) -> Signature<'ctx> {
+        Signature::new(self.context, &self.layouts, &self.program.types, convention, parameters, result)
+    }
+
+    pub fn function_signature(&self, function: &mir::Function) -> Signature<'ctx> {
+        let parameters: Vec<TypeId> =
+            function.parameters().iter().map(|&value| function.values[value].ty).collect();
+        self.signature(Convention::Algol, &parameters, function.result)
+    }
+
+    pub fn external_signature(&self, external: &External) -> Signature<'ctx> {
+        let signature = self.signature(external.convention, &external.parameters, external.result);
+        let reals = signature.ty.get_param_types().iter().any(|ty| ty.is_float_type());
+        let foreign = external.convention == Convention::C && !external.effects.pure;
+        if foreign && reals { signature.variadic(self.context) } else { signature }
+    }
+
+    /// Gives a function or a call the attributes of its signature, and `more` of its own.
+    pub fn describe(
+        &self,
+        signature: &Signature,
+        more: &str,
+        mut add: impl FnMut(AttributeLoc, Attribute),
+    ) -> Emit {
+        let parameters = (0..).map(AttributeLoc::Param).zip(signature.attributes.iter().copied());
+        let others = [(AttributeLoc::Return, signature.result_attributes), (AttributeLoc::Function, more)];
+        for (place, text) in parameters.chain(others).filter(|(_, text)| !text.is_empty()) {
+            self.attributes(place, text)?.into_iter().for_each(|attribute| add(place, attribute));
+        }
+        Ok(())
+    }
+
+    /// Attributes are written as text, because their numbers change with LLVM's version.
+    fn attributes(&self, place: AttributeLoc, text: &str) -> Emit<Vec<Attribute>> {
+        if let Some(known) = self.attributes.borrow().get(text) {
+            return Ok(known.clone());
+        }
+        let (sample, place) = match place {
+            AttributeLoc::Function => (format!("declare void @sample() {text}"), place),
+            _ => (format!("declare void @sample(ptr {text})"), AttributeLoc::Param(0)),
+        };
+        let module = self.machine.parse(self.context, &sample)?;
+        let parsed: Vec<_> = module.get_functions().flat_map(|sample| sample.attributes(place)).collect();
+        self.attributes.borrow_mut().insert(text.into(), parsed.clone());
+        Ok(parsed)
+    }
+
+    /// An entry point that `runtime.ll` declares.
+    pub fn runtime(&self, name: &str) -> FunctionValue<'ctx> {
+        self.module.get_function(name).expect("runtime.ll declares it")
+    }
+
+    pub fn word(&self, number: i64) -> IntValue<'ctx> {
+        self.layouts.word.const_int(number as u64, false)
+    }
+
+    /// The tag by which LLVM's type-based alias analysis tells a region from the others.
+    pub fn tag(&self, region: Region) -> MetadataValue<'ctx> {
+        *self.tags.borrow_mut().entry(region).or_insert_with(|| {
+            let (context, zero) = (self.context, self.word(0).into());
+            let root = context.metadata_node(&[context.metadata_string("regions").into()]);
+            let ty = context.metadata_node(&[
+                context.metadata_string(&region.to_string()).into(),
+                root.into(),
+                zero,
+            ]);
+            context.metadata_node(&[ty.into(), ty.into(), zero])
+        })
+    }
+}
+
+fn own_name(name: &str) -> String {
+    let stems = ["", "f", "l", "f128"].map(|suffix| name.strip_suffix(suffix));
+    let taken = LIBRARY.split(' ').any(|known| stems.contains(&Some(known))) || name.starts_with("llvm.");
+    if taken { format!("own.{name}") } else { name.into() }
+}

@@ -9,8 +9,9 @@ mod names;
 use std::ops::Index;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use rustc_hash::FxHashSet;
 
-use crate::source::Span;
+use crate::source::{FileId, Span};
 pub use names::{Name, Names};
 
 #[derive(Default)]
@@ -20,6 +21,10 @@ pub struct Ast {
     pub prelude: Vec<DeclarationId>,
     /// In the order of the files, followed by those that the loader found.
     pub packets: Vec<Packet>,
+    /// The `n` of `PR precision n PR`.
+    pub precision: Option<u32>,
+    /// The files that were read in ga68's dialect.
+    pub gnu_files: FxHashSet<FileId>,
     pub units: Arena<UnitId, Unit>,
     pub declarers: Arena<DeclarerId, Declarer>,
     pub declarations: Arena<DeclarationId, Declaration>,
@@ -217,6 +222,8 @@ pub enum Declarer {
         dimensions: Vec<Bounds>,
         element: DeclarerId,
     },
+    /// `FLEX` before a mode indication, which should stand for a row.
+    Flexible(DeclarerId),
     Structure(Vec<Field>),
     Union(Vec<DeclarerId>),
     Procedure {
@@ -437,7 +444,7 @@ pub struct Loop {
     pub until: Option<SerialId>,
 }
 
-/// What stands between the `$` signs. Its brackets are balanced; nothing else is checked.
+/// What stands between the `$` signs. Nothing in it is checked yet.
 #[derive(Clone, Debug)]
 pub struct FormatText {
     pub tokens: Vec<(FormatToken, Span)>,

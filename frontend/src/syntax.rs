@@ -1,0 +1,145 @@
+//! From files to the abstract syntax.
+//!
+//! The steps are `lexer`, `reader` (includes and refinements), `brackets`, `outline` and `ranges` (the bold
+//! declarations), `bold` (what each bold word is), `parser` (the lossless tree) and `lower`.
+//!
+//! Promises: any input gives a tree, and time and memory in proportion to its size.
+
+mod bold;
+mod brackets;
+mod case;
+mod fault;
+mod kind;
+mod lexer;
+pub mod limits;
+mod lower;
+mod outline;
+mod parser;
+mod ranges;
+mod reader;
+mod refinements;
+mod stropping;
+mod token;
+mod tree;
+mod underscores;
+mod wording;
+
+use std::fmt::Write;
+
+use rowan::GreenNode;
+use rustc_hash::FxHashSet;
+
+use crate::ast::{Ast, Name};
+use crate::diagnostic::Diagnostic;
+use crate::source::{FileId, Loader, RawFile};
+use crate::{Dump, Options, Parsed};
+pub use kind::Kind;
+use reader::{Reader, Stream};
+pub use stropping::{Dialect, Stropping, is_reserved};
+pub use tree::SyntaxNode;
+
+/// The lossless trees of the prelude, the given files and the files of the modules that they call.
+pub struct Forest<'a> {
+    reader: Reader<'a>,
+    streams: Vec<Stream>,
+    trees: Vec<GreenNode>,
+    /// The streams of the files that were given.
+    given: std::ops::Range<usize>,
+    lost: FxHashSet<Name>,
+}
+
+impl<'a> Forest<'a> {
+    pub fn parse(
+        prelude: &str,
+        files: Vec<RawFile>,
+        options: &'a Options,
+        loader: &'a mut dyn Loader,
+    ) -> Forest<'a> {
+        let mut reader = Reader::new(options, loader);
+        let mut streams = vec![reader.read_prelude(prelude)];
+        streams.extend(files.into_iter().filter_map(|file| reader.read_new(file)));
+        let given = 1..streams.len();
+        bold::identify(&mut streams, &mut reader);
+        let mut lost = FxHashSet::default();
+        let trees = streams.iter_mut().map(|stream| parser::parse(stream, &mut reader, &mut lost)).collect();
+        if reader.faults.has_errors() {
+            case::blame_wrong_case(&streams, &mut reader);
+        }
+        Forest { reader, streams, trees, given, lost }
+    }
+
+    /// The trees of the files that were given.
+    pub fn trees(&self) -> impl Iterator<Item = (FileId, SyntaxNode)> {
+        self.given
+            .clone()
+            .map(|index| (self.streams[index].file, SyntaxNode::new_root(self.trees[index].clone())))
+    }
+
+    pub fn lower(self) -> Parsed {
+        let diagnostics = self.diagnostics();
+        let Reader { sources, lexicon, settings, faults, .. } = self.reader;
+        let mut ast = Ast { precision: settings.precision, ..Ast::default() };
+        let keeps_assertions = !settings.no_assertions;
+        let mut lowering =
+            lower::Lowering { ast: &mut ast, lexicon: &lexicon, lost: &self.lost, keeps_assertions };
+        for (stream, tree) in self.streams.into_iter().zip(self.trees) {
+            lowering.file(&tree, &stream.tokens);
+            if stream.dialect == Dialect::Gnu {
+                lowering.ast.gnu_files.extend(stream.tokens.iter().map(|token| token.span.file));
+            }
+        }
+        ast.names = lexicon.names;
+        Parsed { sources, ast, diagnostics, can_be_checked: faults.allows_checking() }
+    }
+
+    /// One line for each token: its place, its kind and its text.
+    pub fn dump_tokens(self) -> Dump {
+        let sources = &self.reader.sources;
+        let mut text = String::new();
+        for token in self.streams[self.given.clone()].iter().flat_map(|stream| &stream.tokens) {
+            let (file, place) = (sources.name(token.span.file), sources.position(token.span));
+            let _ = writeln!(
+                text,
+                "{file}:{}:{} {:?} {:?}",
+                place.line,
+                place.column,
+                token.kind,
+                sources.excerpt(token.span)
+            );
+        }
+        self.dump(text)
+    }
+
+    /// One line for each node and leaf: its kind and its byte range.
+    pub fn dump_trees(self) -> Dump {
+        let text = self
+            .trees()
+            .map(|(file, tree)| format!("{}\n{}", self.reader.sources.name(file), tree::indented(&tree)))
+            .collect();
+        self.dump(text)
+    }
+
+    fn dump(self, text: String) -> Dump {
+        Dump { diagnostics: self.diagnostics(), sources: self.reader.sources, text }
+    }
+
+    fn diagnostics(&self) -> Vec<Diagnostic> {
+        let faults = &self.reader.faults;
+        let are_hidden = faults.list.iter().any(|(_, fault)| fault.hides_others());
+        let mut shown: Vec<_> =
+            faults.list.iter().filter(|(_, fault)| fault.hides_others() == are_hidden).collect();
+        shown.sort_by_key(|(span, _)| *span);
+        shown.dedup_by_key(|(span, fault)| (*span, fault.is_warning()));
+        let mut diagnostics: Vec<_> = shown
+            .into_iter()
+            .map(|(span, fault)| wording::word(*span, fault, &self.reader.sources))
+            .collect();
+        if !faults.has_room() && !are_hidden {
+            diagnostics.push(Diagnostic::error(format!(
+                "only the first {} faults in the syntax are shown",
+                limits::FAULTS
+            )));
+        }
+        diagnostics
+    }
+}

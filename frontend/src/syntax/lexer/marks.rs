@@ -1,0 +1,79 @@
+//! The symbols that are not words, in ASCII and in the Report's own signs.
+
+use std::borrow::Cow;
+
+use logos::Logos;
+
+use crate::syntax::kind::Kind;
+
+#[derive(Logos, Clone, Copy, PartialEq)]
+#[logos(subpattern monad = r"[-+%&?!~^−÷¬]")]
+#[logos(subpattern nomad = r"[<>/=*×]")]
+pub enum Mark {
+    #[token("(", |_| Kind::Open)]
+    #[token(")", |_| Kind::Close)]
+    #[regex(r"\[|\(/", |_| Kind::Sub)]
+    #[regex(r"\]|/\)", |_| Kind::Bus)]
+    #[token("|", |_| Kind::Bar)]
+    #[token("|:", |_| Kind::BarColon)]
+    #[token(",", |_| Kind::Comma)]
+    #[token(";", |_| Kind::Semicolon)]
+    #[regex(r":|\.\.", |_| Kind::Colon)]
+    #[token(".", |_| Kind::Point)]
+    #[regex(":=|≔", |_| Kind::Becomes)]
+    #[token(":=:", |_| Kind::Is)]
+    #[regex(":/=:|:≠:", |_| Kind::Isnt)]
+    #[token("@", |_| Kind::At)]
+    #[regex("[∘○°]", |_| Kind::Nil)]
+    Fixed(Kind),
+    /// By section 9.4.2 of the Report, only a nomad can be an operator symbol's second character.
+    #[regex("((?&monad)|(?&nomad)|[≤≥≠∧∨↑↓⌈⌊⎧⎩⊥⎕□])(?&nomad)?(:=|=:)?")]
+    Operator,
+    /// Only its start, since blanks may stand inside it.
+    #[regex(r"\.?[0-9]")]
+    Number,
+    #[token("\"")]
+    Quote,
+    #[regex("[“”„‘’]")]
+    CurlyQuote,
+    #[token("'")]
+    Apostrophe,
+    #[token("$")]
+    Formatter,
+    #[regex("[#¢]")]
+    BriefComment,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+}
+
+/// The spelling under which the prelude declares an operator symbol.
+pub fn in_ascii(symbol: &str) -> Cow<'_, str> {
+    if symbol.is_ascii() {
+        return symbol.into();
+    }
+    let mut ascii = String::new();
+    for (at, sign) in symbol.char_indices() {
+        ascii += match sign {
+            '×' => "*",
+            '÷' => "%",
+            '−' => "-",
+            '≤' => "<=",
+            '≥' => ">=",
+            '≠' => "/=",
+            '⊥' => "+*",
+            '∧' => "AND",
+            '∨' => "OR",
+            '¬' if symbol == "¬" => "NOT",
+            '¬' => "~",
+            '↑' => "UP",
+            '↓' => "DOWN",
+            '⌈' | '⎧' => "UPB",
+            '⌊' | '⎩' => "LWB",
+            '⎕' | '□' => "ELEM",
+            _ => &symbol[at..at + sign.len_utf8()],
+        };
+    }
+    ascii.into()
+}

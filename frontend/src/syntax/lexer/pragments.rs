@@ -1,0 +1,161 @@
+//! Comments and pragmats.
+//!
+//! Promises: a pragmat item that means nothing here, such as one of Genie's options, is ignored.
+
+use super::{Fault, Kind, Lexer, Stropping};
+
+/// What pragmats say about the whole program.
+#[derive(Default)]
+pub struct Settings {
+    /// The largest that any packet asks for.
+    pub precision: Option<u32>,
+    pub no_assertions: bool,
+}
+
+/// The length of the `{ }` comment that `text` starts with, if it ends.
+pub fn nested_comment_length(text: &str) -> Option<usize> {
+    let mut depth = 0usize;
+    let last = text.bytes().position(|byte| {
+        depth = depth + usize::from(byte == b'{') - usize::from(byte == b'}');
+        depth == 0
+    });
+    last.map(|last| last + 1)
+}
+
+impl Lexer<'_> {
+    pub(super) fn brief_comment(&mut self, start: usize) {
+        let sign = &self.text[start..self.at];
+        let opening = self.span_from(start);
+        let Some(length) = self.rest().find(sign) else {
+            let fault = Fault::UnclosedPragment { what: "comment", closer: sign.to_string() };
+            self.context.faults.report(self.runaway_comment.unwrap_or(opening), fault);
+            self.at = self.text.len();
+            return;
+        };
+        let has_lines = self.rest()[..length].contains(['\n', '\r']);
+        self.at += length + sign.len();
+        if has_lines && self.byte(self.past(self.at, |byte| byte == b' ')).is_ascii_alphabetic() {
+            self.runaway_comment.get_or_insert(opening);
+        }
+    }
+
+    pub(super) fn nested_comment(&mut self, start: usize) {
+        match nested_comment_length(&self.text[start..]) {
+            Some(length) => self.at = start + length,
+            None => self.unclosed_pragment(start, "comment", "}"),
+        }
+    }
+
+    pub(super) fn bold_comment(&mut self, start: usize, word: &str) {
+        if self.pass_bold(&[word]).is_none() {
+            self.unclosed_pragment(start, "comment", &self.text[start..self.at]);
+        }
+    }
+
+    /// ga68's `NOTE … ETON`, which nests.
+    pub(super) fn note(&mut self, start: usize) {
+        let (opened, mut depth) = (self.at, 1);
+        while depth > 0 {
+            match self.pass_bold(&["NOTE", "ETON"]) {
+                Some((0, _)) => depth += 1,
+                Some(_) => depth -= 1,
+                None => {
+                    self.at = opened;
+                    return self.unclosed_pragment(start, "comment", "ETON");
+                }
+            }
+        }
+    }
+
+    pub(super) fn pragmat(&mut self, start: usize, word: &str) {
+        let opened = self.at;
+        let Some((_, end)) = self.pass_bold(&[word]) else {
+            return self.unclosed_pragment(start, "pragmat", &self.text[start..opened]);
+        };
+        let mut items = items(&self.text[opened..end]).into_iter();
+        while let Some(item) = items.next() {
+            match item.trim_start_matches('-').to_ascii_lowercase().as_str() {
+                "read" | "include" => match items.next().and_then(unquoted) {
+                    Some(path) => {
+                        self.buffer = path.to_string();
+                        self.push_literal(Kind::Include, start);
+                    }
+                    None => self.report(start, Fault::IncludeWithoutFile),
+                },
+                word if word.len() >= 4 && "precision".starts_with(word) => {
+                    let digits =
+                        items.next().and_then(|item| unquoted(item).unwrap_or(item).parse::<u32>().ok());
+                    match digits.filter(|digits| (1..=crate::syntax::limits::PRECISION).contains(digits)) {
+                        None => self.report(start, Fault::BadPrecision),
+                        digits => {
+                            self.context.settings.precision = self.context.settings.precision.max(digits)
+                        }
+                    }
+                }
+                "brackets" => self.any_brackets = true,
+                "assertions" => self.context.settings.no_assertions = false,
+                "noassertions" => self.context.settings.no_assertions = true,
+                word => {
+                    // Only a pragmat that says nothing else, so that prose cannot change the regime.
+                    let is_alone = self.text[opened..end].trim().trim_end_matches("stropping").trim()
+                        == item.trim_end_matches("stropping");
+                    if let Some(chosen) =
+                        Stropping::from_pragmat(word).filter(|_| is_alone || word.ends_with("stropping"))
+                    {
+                        self.stropping = self.context.options.stropping.unwrap_or(chosen);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Goes past the next of the bold `words`, and gives its index among them and its start.
+    fn pass_bold(&mut self, words: &[&str]) -> Option<(usize, usize)> {
+        let is_letter = |byte: u8| match self.stropping {
+            Stropping::Upper => byte.is_ascii_uppercase(),
+            Stropping::Supper => byte.is_ascii_alphanumeric() || byte == b'_',
+            Stropping::Quote | Stropping::Point => byte.is_ascii_alphabetic(),
+        };
+        let strop = match self.stropping {
+            Stropping::Quote => "'",
+            Stropping::Point => ".",
+            Stropping::Upper | Stropping::Supper => "",
+        };
+        let mut at = self.at;
+        loop {
+            let start = at + self.text[at..].bytes().position(is_letter)?;
+            at = self.past(start, is_letter);
+            let found = words.iter().position(|word| word.eq_ignore_ascii_case(&self.text[start..at]));
+            if let Some(index) = found.filter(|_| self.text[self.at..start].ends_with(strop)) {
+                self.at = at + usize::from(strop == "'" && self.byte(at) == b'\'');
+                return Some((index, start - strop.len()));
+            }
+        }
+    }
+
+    fn unclosed_pragment(&mut self, start: usize, what: &'static str, closer: &str) {
+        self.report(start, Fault::UnclosedPragment { what, closer: closer.to_string() });
+        self.at = self.text.len();
+    }
+}
+
+/// The words and the quoted strings of a pragmat.
+fn items(mut text: &str) -> Vec<&str> {
+    let separates = |c: char| super::is_blank(c) || c == '=' || c == ',';
+    let mut items = Vec::new();
+    loop {
+        text = text.trim_start_matches(separates);
+        let length = match text.chars().next() {
+            None => return items,
+            Some(quote @ ('"' | '\'')) => text[1..].find(quote).map(|at| at + 2),
+            Some(_) => text.find(|c| separates(c) || c == '"'),
+        };
+        let (item, rest) = text.split_at(length.unwrap_or(text.len()));
+        items.push(item);
+        text = rest;
+    }
+}
+
+fn unquoted(item: &str) -> Option<&str> {
+    ['"', '\''].into_iter().find_map(|quote| item.strip_prefix(quote)?.strip_suffix(quote))
+}

@@ -1,0 +1,219 @@
+//! From the lossless tree to the arenas of the abstract syntax.
+//!
+//! Needs: the tokens that the tree was parsed from, which hold the names, the literals and the spans.
+//! Promises: it works bottom-up with a stack of its own, so the tree's height costs no recursion.
+
+mod clauses;
+mod declarations;
+mod units;
+
+use rowan::{GreenNodeData, Language, NodeOrToken};
+use rustc_hash::FxHashSet;
+
+use super::kind::Kind;
+use super::token::{Lexicon, Token};
+use super::tree::Algol68;
+use crate::ast::*;
+use crate::source::{FileId, Span};
+
+pub struct Lowering<'a> {
+    pub ast: &'a mut Ast,
+    pub lexicon: &'a Lexicon,
+    /// Names whose declarations may have been skipped. Their uses become errors.
+    pub lost: &'a FxHashSet<Name>,
+    pub keeps_assertions: bool,
+}
+
+/// What a token or a node has become, while it waits for the node above.
+enum Part<'t> {
+    Token(&'t Token),
+    Unit(UnitId),
+    Declarer(DeclarerId),
+    Serial(SerialId),
+    Phrase(Phrase),
+    Field(Field),
+    Bounds(Bounds),
+    Indexer(Indexer),
+    Call(ModuleCall),
+    Prefix(Indicator),
+    Specified(Specified),
+    /// A module or class declaration, but for its name.
+    Text(DeclarationKind),
+}
+
+/// The children of the node at hand.
+#[derive(Clone, Copy)]
+struct Parts<'p, 't>(&'p [Part<'t>]);
+
+macro_rules! select {
+    ($($method:ident: $variant:ident -> $value:ty;)*) => {$(
+        fn $method(self) -> impl DoubleEndedIterator<Item = $value> {
+            self.0.iter().filter_map(|part| if let Part::$variant(value) = part { Some(*value) } else { None })
+        }
+    )*};
+}
+
+impl<'t> Parts<'_, 't> {
+    select! {
+        tokens: Token -> &'t Token;
+        units: Unit -> UnitId;
+        declarers: Declarer -> DeclarerId;
+        serials: Serial -> SerialId;
+        fields: Field -> Field;
+        bounds: Bounds -> Bounds;
+        indexers: Indexer -> Indexer;
+        calls: Call -> ModuleCall;
+        prefixes: Prefix -> Indicator;
+        specified: Specified -> Specified;
+    }
+
+    fn token(self, kind: Kind) -> Option<&'t Token> {
+        self.tokens().find(|token| token.kind == kind)
+    }
+
+    fn has(self, kind: Kind) -> bool {
+        self.token(kind).is_some()
+    }
+
+    fn unit(self) -> Option<UnitId> {
+        self.units().next()
+    }
+
+    fn two_units(self) -> Option<(UnitId, UnitId)> {
+        Some((self.unit()?, self.units().nth(1)?))
+    }
+
+    fn declarer(self) -> Option<DeclarerId> {
+        self.declarers().next()
+    }
+
+    fn serial(self) -> Option<SerialId> {
+        self.serials().next()
+    }
+
+    /// The one part that follows the first token of this kind, or none.
+    fn after(self, kind: Kind) -> Self {
+        let at = self.0.iter().position(|part| matches!(part, Part::Token(token) if token.kind == kind));
+        Parts(at.and_then(|at| self.0.get(at + 1..at + 2)).unwrap_or(&[]))
+    }
+
+    fn first(self) -> Self {
+        Parts(self.0.get(..1).unwrap_or(&[]))
+    }
+
+    /// The number of `LONG`s, less the number of `SHORT`s.
+    fn size(self) -> Size {
+        let step =
+            |token: &Token| Size::from(token.kind == Kind::Long) - Size::from(token.kind == Kind::Short);
+        self.tokens().map(step).fold(0, Size::saturating_add)
+    }
+}
+
+impl Lowering<'_> {
+    pub fn file(&mut self, root: &GreenNodeData, tokens: &[Token]) {
+        let (mut parts, mut made) = (Vec::new(), Vec::new());
+        let mut next_token = 0;
+        let mut open = vec![(Kind::File, root.children(), 0, 0)];
+        while let Some((kind, children, first_part, first_token)) = open.last_mut() {
+            match children.next() {
+                Some(NodeOrToken::Token(leaf)) if Algol68::kind_from_raw(leaf.kind()).is_trivia() => {}
+                Some(NodeOrToken::Token(_)) => {
+                    parts.push(Part::Token(&tokens[next_token]));
+                    next_token += 1;
+                }
+                Some(NodeOrToken::Node(node)) => {
+                    open.push((
+                        Algol68::kind_from_raw(node.kind()),
+                        node.children(),
+                        parts.len(),
+                        next_token,
+                    ));
+                }
+                None => {
+                    let span = tokens[*first_token].span;
+                    let span =
+                        if next_token > *first_token { span.to(tokens[next_token - 1].span) } else { span };
+                    // A definition needs what its declaration has in common, so its parts stay.
+                    if *kind != Kind::Definition {
+                        self.node(*kind, Parts(&parts[*first_part..]), span, &mut made);
+                        parts.truncate(*first_part);
+                        parts.append(&mut made);
+                    }
+                    open.pop();
+                }
+            }
+        }
+    }
+
+    fn node(&mut self, kind: Kind, parts: Parts, span: Span, made: &mut Vec<Part>) {
+        use Kind as K;
+        match kind {
+            K::File | K::Skipped => {}
+            K::Packet => self.packet(parts, span),
+            K::Series => {
+                let phrases = parts.0.iter().filter_map(|part| match *part {
+                    Part::Unit(unit) => Some(Phrase::Unit(unit)),
+                    Part::Phrase(phrase) => Some(phrase),
+                    _ => None,
+                });
+                made.push(Part::Serial(self.ast.serials.push(Serial { phrases: phrases.collect() }, span)));
+            }
+            K::Label => {
+                made.extend(parts.token(K::Tag).map(|tag| Part::Phrase(Phrase::Label(tag.indicator()))))
+            }
+            K::Completer => made.push(Part::Phrase(Phrase::Exit(span))),
+            K::Declaration => self.declaration(parts, span, made),
+            K::ModuleText | K::ClassText => made.extend(declarations::text(kind, parts).map(Part::Text)),
+            K::Revelation => made.extend(declarations::calls(parts).map(Part::Call)),
+            K::Prefix => made.extend(parts.tokens().nth(1).map(|class| Part::Prefix(class.indicator()))),
+            K::Fields => made.extend(declarations::fields(parts).map(Part::Field)),
+            K::Bounds => made.push(Part::Bounds(declarations::bounds(parts))),
+            K::Indexer => made.push(Part::Indexer(units::indexer(parts, span))),
+            K::Specification => made.extend(clauses::specified(parts).map(Part::Specified)),
+            _ if (K::VoidDeclarer..=K::FaultyDeclarer).contains(&kind) => {
+                let declarer = self.declarer(kind, parts).unwrap_or(Declarer::Error);
+                made.push(Part::Declarer(self.ast.declarers.push(declarer, span)));
+            }
+            _ => {
+                let unit = self.unit(kind, parts).unwrap_or(Unit::Error);
+                made.push(Part::Unit(self.ast.units.push(unit, span)));
+            }
+        }
+    }
+
+    fn packet(&mut self, parts: Parts, span: Span) {
+        let Some(series) = parts.serial() else { return };
+        let phrases = &self.ast[series].phrases;
+        let declarations = || {
+            phrases.iter().filter_map(|phrase| match *phrase {
+                Phrase::Declaration(declaration) => Some(declaration),
+                _ => None,
+            })
+        };
+        if span.file == FileId::PRELUDE {
+            self.ast.prelude = declarations().collect();
+            return;
+        }
+        let is_enclosed = |unit: &Unit| {
+            use Unit::*;
+            matches!(unit, Closed(_) | Collateral(_) | Parallel(_) | Choice(_) | Loop(_) | Access { .. })
+        };
+        let body = match phrases[..] {
+            [Phrase::Unit(unit)] if is_enclosed(&self.ast[unit]) => PacketBody::Clause(unit),
+            // The parser lets only modules make up a whole packet.
+            _ if declarations().count() == phrases.len() => PacketBody::Modules(declarations().collect()),
+            _ => PacketBody::Clause(self.ast.units.push(Unit::Closed(series), self.ast.span(series))),
+        };
+        let egg = parts.token(Kind::String).map(|text| self.hole_indication(text));
+        self.ast.packets.push(Packet { span, egg, body });
+    }
+
+    fn hole_indication(&self, text: &Token) -> HoleIndication {
+        HoleIndication { text: self.lexicon.literal(text).to_string(), span: text.span }
+    }
+
+    /// An applied occurrence, unless a fault has made its meaning unknown.
+    fn applied(&self, token: &Token) -> Option<Indicator> {
+        (!token.faulty && !self.lost.contains(&token.name())).then(|| token.indicator())
+    }
+}

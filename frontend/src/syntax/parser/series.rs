@@ -1,0 +1,175 @@
+//! Series of phrases, and the rules on where labels, completers and declarations may stand in them.
+
+use super::{Fault, Kind, Parser, Span, Wanted};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Place {
+    Packet,
+    Serial,
+    /// After `BEGIN` or `|`, where a comma may turn out to follow the first unit.
+    SerialOrList,
+    /// After `(`, where a bar may also follow.
+    Pack,
+    Enquiry,
+    /// An enquiry that ends at `DO`.
+    While,
+    ModulePrelude,
+    Postlude,
+    ClassBody,
+}
+
+impl Place {
+    fn ends_phrase(self, kind: Kind) -> bool {
+        matches!(kind, Kind::Semicolon | Kind::Exit)
+            || kind.ends_part()
+            || kind == Kind::Do && self == Place::While
+    }
+}
+
+/// What the phrases so far have been.
+#[derive(Default)]
+struct Phrases {
+    count: usize,
+    first_label: Option<Span>,
+    first_declaration: Option<Span>,
+    last_declaration: Option<Span>,
+    has_other_than_modules: bool,
+}
+
+impl Parser<'_> {
+    /// Says whether it took only the first unit of a list, and so made no node.
+    pub(super) fn series(&mut self, place: Place) -> bool {
+        let mark = self.mark();
+        let was_quiet = self.quiet;
+        let mut phrases = Phrases::default();
+        let may_be_empty =
+            matches!(place, Place::ModulePrelude | Place::ClassBody) || self.kind() == Kind::Until;
+        let mut goes_on = !(may_be_empty && self.kind().ends_part());
+        while goes_on {
+            self.phrase(place, &mut phrases);
+            let is_one_unit =
+                phrases.count == 1 && phrases.first_label.or(phrases.first_declaration).is_none();
+            if is_one_unit && self.kind() == Kind::Comma && matches!(place, Place::SerialOrList | Place::Pack)
+            {
+                return true;
+            }
+            goes_on = self.go_on(place);
+        }
+        self.check_series(place, &phrases);
+        self.quiet |= was_quiet;
+        self.finish(mark, Kind::Series);
+        false
+    }
+
+    fn phrase(&mut self, place: Place, phrases: &mut Phrases) {
+        phrases.count += 1;
+        while self.kind() == Kind::Tag && self.ahead(1) == Kind::Colon {
+            phrases.first_label.get_or_insert(self.token().span);
+            let mark = self.mark();
+            self.bump();
+            self.bump();
+            self.finish(mark, Kind::Label);
+        }
+        let (mark, first) = (self.mark(), *self.token());
+        phrases.has_other_than_modules |= first.kind != Kind::Module;
+        phrases.last_declaration = None;
+        if self.starts_declaration(self.at) {
+            self.declarations();
+            let span = first.span.to(self.previous().span);
+            if let Some(label) = phrases.first_label.filter(|_| place != Place::Postlude) {
+                self.fault(span, Fault::DeclarationAfterLabel { label });
+            }
+            phrases.first_declaration.get_or_insert(span);
+            phrases.last_declaration = Some(span);
+        } else {
+            self.unit();
+        }
+        let may_be_list = phrases.count == 1 && matches!(place, Place::SerialOrList | Place::Pack);
+        if place.ends_phrase(self.kind())
+            || self.kind() == Kind::Comma && may_be_list && phrases.last_declaration.is_none()
+        {
+            return;
+        }
+        self.expected(if self.kind() == Kind::Comma { Wanted::SemicolonNotComma } else { Wanted::Semicolon });
+        if self.kind() == Kind::Comma
+            || self.starts_declaration(self.at)
+            || self.starts_line() && self.starts_unit()
+        {
+            return;
+        }
+        self.skip_until(|kind| place.ends_phrase(kind));
+        if phrases.last_declaration.is_none() {
+            self.finish(mark, Kind::FaultyUnit);
+        }
+    }
+
+    /// Takes what separates two phrases, and says whether another follows.
+    fn go_on(&mut self, place: Place) -> bool {
+        if !place.ends_phrase(self.kind()) {
+            // The semicolon that has been asked for is taken as read.
+            if self.kind() == Kind::Comma {
+                self.expected(Wanted::SemicolonNotComma);
+                self.bump();
+            }
+            return true;
+        }
+        let mut separated = false;
+        while self.kind() == Kind::Semicolon {
+            let semicolon = self.token().span;
+            self.quiet = false;
+            self.bump();
+            separated = true;
+            let next = *self.token();
+            let is_usual =
+                matches!(next.kind, Kind::Until | Kind::EndOfText | Kind::PacketSeparator) || next.borrowed;
+            if (next.kind.ends_part() || matches!(next.kind, Kind::Semicolon | Kind::Exit))
+                && !is_usual
+                && !self.previous().borrowed
+            {
+                self.remark(semicolon, Fault::SuperfluousSemicolon { before: next.kind });
+            }
+        }
+        if self.kind() != Kind::Exit {
+            return separated && !self.kind().ends_part();
+        }
+        let exit = self.token().span;
+        self.single(Kind::Completer);
+        if self.kind() != Kind::Tag || self.ahead(1) != Kind::Colon {
+            self.fault(exit, Fault::CompleterWithoutLabel);
+            while self.eat(Kind::Semicolon) {}
+        }
+        !self.kind().ends_part()
+    }
+
+    fn check_series(&mut self, place: Place, phrases: &Phrases) {
+        let is_enquiry = matches!(place, Place::Enquiry | Place::While)
+            || place == Place::Pack && self.kind() == Kind::Bar;
+        let forbids_labels = match place {
+            Place::ModulePrelude => Some("a module's prelude"),
+            Place::Postlude => Some("a postlude"),
+            _ => is_enquiry.then_some("an enquiry clause"),
+        };
+        if let (Some(within), Some(label)) = (forbids_labels, phrases.first_label) {
+            self.remark(label, Fault::LabelNotAllowed { within });
+        }
+        let may_end_with_declaration = match place {
+            Place::ModulePrelude | Place::ClassBody | Place::Postlude => true,
+            Place::Packet => !phrases.has_other_than_modules,
+            _ => self.kind() == Kind::Until,
+        };
+        if let Some(declaration) = phrases.first_declaration.filter(|_| place == Place::Postlude) {
+            self.remark(declaration, Fault::DeclarationInPostlude);
+        } else if let Some(declaration) = phrases.last_declaration.filter(|_| !may_end_with_declaration) {
+            self.quiet |= self.token().faulty;
+            self.fault(declaration, Fault::EndsWithDeclaration);
+            self.missing(Kind::FaultyUnit);
+        }
+    }
+
+    /// Whether a line ends between the previous token and the next.
+    pub(super) fn starts_line(&self) -> bool {
+        let (previous, next) = (self.previous().span, self.token().span);
+        previous.file != next.file
+            || self.sources.line(next.file, previous.end) != self.sources.line(next.file, next.start)
+    }
+}

@@ -1,0 +1,190 @@
+//! Turns a file into the tokens that the parser sees: with its includes and its refinements in place.
+//!
+//! Promises: a file is included at most once in a packet, as in Genie. The last token is `EndOfText`.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::fault::{Fault, Faults};
+use super::kind::Kind;
+use super::lexer::{self, Context, Settings, Vocabulary};
+use super::stropping::{Dialect, Stropping};
+use super::token::{Lexicon, STANDARD_MODES, Token};
+use super::{limits, refinements};
+use crate::Options;
+use crate::ast::Name;
+use crate::source::{FileId, Loader, RawFile, Sources, Span};
+
+/// One file that is not included in another.
+pub struct Stream {
+    pub file: FileId,
+    pub dialect: Dialect,
+    pub tokens: Vec<Token>,
+}
+
+pub struct Reader<'a> {
+    pub sources: Sources,
+    pub lexicon: Lexicon,
+    pub settings: Settings,
+    pub faults: Faults,
+    pub loader: &'a mut dyn Loader,
+    /// The regime of each file that was read.
+    pub regimes: FxHashMap<FileId, Stropping>,
+    options: &'a Options,
+    by_name: FxHashMap<String, FileId>,
+    /// The bold words of the prelude.
+    standard: Vocabulary,
+}
+
+/// The state of one file's expansion.
+#[derive(Default)]
+struct Expansion {
+    vocabulary: Option<Vocabulary>,
+    open: Vec<FileId>,
+    included: FxHashSet<FileId>,
+    bytes: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(options: &'a Options, loader: &'a mut dyn Loader) -> Reader<'a> {
+        let (sources, settings, faults, regimes, by_name, standard) = Default::default();
+        Reader {
+            sources,
+            lexicon: Lexicon::new(),
+            settings,
+            faults,
+            loader,
+            regimes,
+            options,
+            by_name,
+            standard,
+        }
+    }
+
+    pub fn read_prelude(&mut self, text: &str) -> Stream {
+        const PRELUDE: &Options =
+            &Options { stropping: Some(Stropping::Upper), dialect: Some(Dialect::Genie) };
+        let file = self.sources.add("<prelude>", text);
+        let options = std::mem::replace(&mut self.options, PRELUDE);
+        let stream = self.read(file);
+        self.options = options;
+        let built_in = STANDARD_MODES.map(|mode| self.lexicon.names.intern(mode));
+        self.standard.0 = defined_words(&stream.tokens).chain(built_in).collect();
+        stream
+    }
+
+    /// Gives nothing for a file that has been read before.
+    pub fn read_new(&mut self, file: RawFile) -> Option<Stream> {
+        let is_new = !self.by_name.contains_key(&file.name);
+        let file = self.add(file);
+        is_new.then(|| self.read(file))
+    }
+
+    fn add(&mut self, mut file: RawFile) -> FileId {
+        if let Some(&known) = self.by_name.get(&file.name) {
+            return known;
+        }
+        let is_too_large = file.bytes.len() > limits::SOURCE_BYTES;
+        if is_too_large {
+            file.bytes = Vec::new();
+        }
+        let name = file.name.clone();
+        let file = self.sources.add_raw(file);
+        self.by_name.insert(name, file);
+        if is_too_large {
+            self.faults.report(Span { file, start: 0, end: 0 }, Fault::SourceTooLarge);
+        }
+        file
+    }
+
+    fn read(&mut self, file: FileId) -> Stream {
+        let reported = self.faults.clone();
+        let mut stream = self.expand(file, Stropping::Upper, &mut Expansion::default());
+        if file != FileId::PRELUDE && self.may_be_genies_with_digits(&stream) {
+            let mut vocabulary = self.standard.clone();
+            vocabulary.0.extend(defined_words(&stream.tokens));
+            self.faults = reported;
+            let mut expansion = Expansion { vocabulary: Some(vocabulary), ..Expansion::default() };
+            stream = self.expand(file, Stropping::Upper, &mut expansion);
+        }
+        let end = stream.tokens.last().map_or(Span { file, start: 0, end: 0 }, |last| last.span);
+        let end = Token { borrowed: true, ..Token::new(Kind::EndOfText, Span { start: end.end, ..end }) };
+        refinements::apply(&mut stream.tokens, &self.lexicon, &mut self.faults);
+        stream.tokens.push(end);
+        stream
+    }
+
+    /// Whether a bold word holds a digit, in a text that gets no bold words from other packets.
+    fn may_be_genies_with_digits(&self, stream: &Stream) -> bool {
+        let words = || stream.tokens.iter().filter(|token| token.kind == Kind::BoldWord).map(Token::name);
+        stream.dialect == Dialect::Genie
+            && words().any(|word| self.lexicon.names.text(word).bytes().any(|byte| byte.is_ascii_digit()))
+            && !words().any(|word| matches!(self.lexicon.keyword(word), Some(Kind::Access | Kind::Egg)))
+    }
+
+    fn expand(&mut self, file: FileId, usual: Stropping, expansion: &mut Expansion) -> Stream {
+        let context = Context {
+            options: self.options,
+            lexicon: &mut self.lexicon,
+            settings: &mut self.settings,
+            faults: &mut self.faults,
+            vocabulary: expansion.vocabulary.as_ref(),
+        };
+        let lexed = lexer::lex(file, self.sources.text(file), usual, context);
+        self.regimes.insert(file, lexed.stropping);
+        if lexed.tokens.iter().all(|token| token.kind != Kind::Include) {
+            return Stream { file, dialect: lexed.dialect, tokens: lexed.tokens };
+        }
+        let mut tokens = Vec::with_capacity(lexed.tokens.len());
+        expansion.open.push(file);
+        for token in lexed.tokens {
+            if token.kind == Kind::PacketSeparator {
+                expansion.included.clear();
+            }
+            if token.kind != Kind::Include {
+                tokens.push(token);
+                continue;
+            }
+            match self.included_file(&token, expansion) {
+                Ok(Some(included)) => {
+                    let inner = self.expand(included, lexed.stropping, expansion).tokens;
+                    tokens.extend(inner.into_iter().map(|token| Token { borrowed: true, ..token }));
+                }
+                Ok(None) => {}
+                Err(fault) => self.faults.report(token.span, fault),
+            }
+        }
+        expansion.open.pop();
+        Stream { file, dialect: lexed.dialect, tokens }
+    }
+
+    fn included_file(&mut self, pragmat: &Token, expansion: &mut Expansion) -> Result<Option<FileId>, Fault> {
+        if expansion.open.len() > limits::INCLUDE_DEPTH {
+            return Err(Fault::IncludesTooDeep);
+        }
+        if expansion.bytes > limits::SOURCE_BYTES {
+            return Ok(None);
+        }
+        let path = self.lexicon.literal(pragmat).to_string();
+        let found = self.loader.include(&path, self.sources.name(pragmat.span.file));
+        let file = self.add(found.map_err(|reason| Fault::CannotInclude { path, reason })?);
+        if let Some(first) = expansion.open.iter().position(|&open| open == file) {
+            let cycle = expansion.open[first..].iter().chain([&file]);
+            return Err(Fault::IncludeCycle(
+                cycle.map(|&file| self.sources.name(file).to_string()).collect(),
+            ));
+        }
+        if !expansion.included.insert(file) {
+            return Ok(None);
+        }
+        expansion.bytes += self.sources.text(file).len();
+        if expansion.bytes > limits::SOURCE_BYTES { Err(Fault::SourceTooLarge) } else { Ok(Some(file)) }
+    }
+}
+
+/// The bold words that stand before `=` where no operand could. Some range declares each of them.
+pub fn defined_words(tokens: &[Token]) -> impl Iterator<Item = Name> {
+    tokens.windows(3).filter_map(|window| {
+        let is_defined = window[1].kind == Kind::BoldWord && window[2].kind == Kind::Equals;
+        (is_defined && !window[0].kind.ends_unit()).then(|| window[1].name())
+    })
+}

@@ -1,0 +1,226 @@
+//! The stropping regimes and dialects, and how a text's regime is recognized.
+//!
+//! Promises: a text that uses reserved words in capitals as a Genie program does is taken as upper stropping.
+
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use super::kind::Kind;
+
+/// How bold words are told from tags.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Stropping {
+    /// `BEGIN INT total := 0 END`
+    Upper,
+    /// `'BEGIN' 'INT' TOTAL := 0 'END'`
+    Quote,
+    /// `.BEGIN .INT TOTAL := 0 .END`
+    Point,
+    /// `begin int total := 0 end`
+    Supper,
+}
+
+/// Whose extensions and string breaks apply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Dialect {
+    Genie,
+    Gnu,
+}
+
+impl FromStr for Stropping {
+    type Err = String;
+
+    fn from_str(word: &str) -> Result<Stropping, String> {
+        match word {
+            "upper" => Ok(Stropping::Upper),
+            "quote" => Ok(Stropping::Quote),
+            "point" => Ok(Stropping::Point),
+            "supper" => Ok(Stropping::Supper),
+            _ => Err("expected upper, quote, point or supper".to_string()),
+        }
+    }
+}
+
+impl FromStr for Dialect {
+    type Err = String;
+
+    fn from_str(word: &str) -> Result<Dialect, String> {
+        match word {
+            "genie" => Ok(Dialect::Genie),
+            "gnu" => Ok(Dialect::Gnu),
+            _ => Err("expected genie or gnu".to_string()),
+        }
+    }
+}
+
+impl Stropping {
+    /// The regime that a word of a pragmat asks for.
+    pub(super) fn from_pragmat(word: &str) -> Option<Stropping> {
+        let word = word.to_ascii_lowercase();
+        let word = word.trim_start_matches('-').trim_end_matches("stropping");
+        if word == "bold" { Some(Stropping::Upper) } else { word.parse().ok() }
+    }
+
+    pub(super) fn dialect(self) -> Dialect {
+        if self == Stropping::Supper { Dialect::Gnu } else { Dialect::Genie }
+    }
+}
+
+/// The standard modes, whose indications the Report reserves.
+const MODE_STANDARDS: [&str; 12] =
+    ["INT", "REAL", "BOOL", "CHAR", "BITS", "BYTES", "COMPL", "STRING", "FORMAT", "FILE", "CHANNEL", "SEMA"];
+
+/// Whether the Report reserves the word, in whatever case it is written.
+pub fn is_reserved(word: &str) -> bool {
+    let keywords = Kind::ALL.iter().filter(|kind| kind.is_reserved_word()).map(|kind| kind.spelling());
+    keywords.chain(MODE_STANDARDS).any(|reserved| reserved.eq_ignore_ascii_case(word))
+}
+
+/// The words that are bold in small letters under SUPPER stropping.
+pub fn supper_words() -> impl Iterator<Item = &'static str> {
+    use Kind::*;
+    let extensions = [Access, Andth, Assert, Def, Egg, Fed, Module, Nest, Orel, Postlude, Pub];
+    let keywords = Kind::ALL.iter().copied().filter(|kind| kind.is_reserved_word()).chain(extensions);
+    keywords.map(Kind::spelling).chain(MODE_STANDARDS).chain(["PR", "PRAGMAT"])
+}
+
+/// The regime in which a pragmat at the start of `text` is written, if that pragmat chooses a regime.
+pub fn of_leading_pragmat(text: &str) -> Option<Stropping> {
+    let mut words = Words { text, at: 0, braces: false };
+    let first = words.next().filter(|word| is_pragmat(word.text))?;
+    Stropping::from_pragmat(words.next()?.text)?;
+    first.regime()
+}
+
+/// The regime that the reserved words of `text` are written in, if they show one.
+pub fn recognize(text: &str) -> Option<Stropping> {
+    const ENOUGH: usize = 12;
+    let (mut capitals, mut small, mut gnu_sign) = (0, Vec::new(), false);
+    let mut words = Words { text, at: 0, braces: false };
+    while let Some(word) = words.next() {
+        let rest = text[words.at..].trim_start();
+        let is_keyword =
+            is_reserved(word.text) || ["def", "fed"].iter().any(|w| w.eq_ignore_ascii_case(word.text));
+        let is_comment = ["CO", "COMMENT"].iter().any(|w| w.eq_ignore_ascii_case(word.text));
+        let is_bold = is_keyword || is_comment || is_pragmat(word.text);
+        match word.regime() {
+            Some(regime @ (Stropping::Quote | Stropping::Point)) if is_bold && capitals == 0 => {
+                return Some(regime);
+            }
+            Some(Stropping::Upper) if is_keyword => capitals += 1,
+            Some(Stropping::Upper) if is_bold => {
+                while words.next().is_some_and(|end| end.text != word.text) {}
+            }
+            Some(Stropping::Supper) if is_keyword => {
+                gnu_sign |= starts_definition(rest);
+                small.push(word.text);
+            }
+            _ => gnu_sign |= matches!(word.text, "puts" | "fputs") && rest.starts_with('('),
+        }
+        if capitals >= ENOUGH || small.len() >= 100 * ENOUGH {
+            break;
+        }
+    }
+    let pairs = [("begin", "end"), ("if", "fi"), ("do", "od"), ("case", "esac"), ("def", "fed")];
+    let paired = pairs.iter().any(|(opener, closer)| small.contains(opener) && small.contains(closer));
+    if capitals == 0 && (gnu_sign || words.braces && !small.is_empty())
+        || paired && small.len() > 8 * capitals
+    {
+        Some(Stropping::Supper)
+    } else {
+        (capitals > 0).then_some(Stropping::Upper)
+    }
+}
+
+fn is_pragmat(word: &str) -> bool {
+    word.eq_ignore_ascii_case("PR") || word.eq_ignore_ascii_case("PRAGMAT")
+}
+
+/// Whether `rest` is a word and then `=`, `:=` or `;`, as after the declarer of a declaration.
+fn starts_definition(rest: &str) -> bool {
+    let after = rest.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || c == '_');
+    after.len() < rest.len() && ["=", ":=", ";"].iter().any(|sign| after.trim_start().starts_with(sign))
+}
+
+struct Word<'a> {
+    text: &'a str,
+    before: Option<u8>,
+}
+
+impl Word<'_> {
+    /// The regime in which this would be a reserved word.
+    fn regime(&self) -> Option<Stropping> {
+        match self.before {
+            Some(b'\'') => Some(Stropping::Quote),
+            Some(b'.') => Some(Stropping::Point),
+            _ if !self.text.bytes().any(|byte| byte.is_ascii_lowercase()) => Some(Stropping::Upper),
+            _ if !self.text.bytes().any(|byte| byte.is_ascii_uppercase()) => Some(Stropping::Supper),
+            _ => None,
+        }
+    }
+}
+
+/// The words outside strings and brief comments, which look the same in every regime.
+struct Words<'a> {
+    text: &'a str,
+    at: usize,
+    braces: bool,
+}
+
+impl<'a> Words<'a> {
+    fn next(&mut self) -> Option<Word<'a>> {
+        loop {
+            let rest = &self.text[self.at..];
+            let first = rest.chars().next()?;
+            let past = |stops: &[char]| {
+                let mut inside = rest.char_indices().skip(1);
+                inside.find(|(_, c)| stops.contains(c)).map_or(rest.len(), |(at, stop)| at + stop.len_utf8())
+            };
+            self.at += match first {
+                '#' if self.at == 0 && rest.starts_with("#!") => past(&['\n', '\r']),
+                '"' => past(&['"', '\n', '\r']),
+                '#' | '¢' => past(&[first]),
+                '{' => {
+                    self.braces = true;
+                    super::lexer::nested_comment_length(rest).unwrap_or(rest.len())
+                }
+                _ if first.is_ascii_alphabetic() => {
+                    let end =
+                        rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len());
+                    let before = match self.text.as_bytes()[..self.at] {
+                        // `..` is a colon.
+                        [.., b'.', b'.'] => None,
+                        ref before => before.last().copied(),
+                    };
+                    self.at += end;
+                    return Some(Word { text: &rest[..end], before });
+                }
+                _ => first.len_utf8(),
+            };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Stropping::*, *};
+
+    #[test]
+    fn regimes_are_recognized_from_reserved_words() {
+        let cases = [
+            ("CO begin and end if you do, od or fi CO BEGIN SKIP END", Some(Upper)),
+            ("# begin end # print ((int width, max real))", None),
+            ("begin INT i := 1; print (i) end", Some(Upper)),
+            ("'COMMENT' IF ONLY 'COMMENT' PRINT (1)", Some(Quote)),
+            ("LIST: 'begin' skip 'end'", Some(Quote)),
+            ("(.INT I := 1; PRINT (I))", Some(Point)),
+            ("{ BEGIN { IF } END } begin skip end", Some(Supper)),
+            ("(int i := 1; print (i))", Some(Supper)),
+            ("(puts (\"hello'n\"))", Some(Supper)),
+        ];
+        for (text, regime) in cases {
+            assert_eq!(recognize(text), regime, "{text}");
+        }
+    }
+}

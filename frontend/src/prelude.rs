@@ -4,11 +4,13 @@
 //! and a last `SKIP`.
 //! Tags that start with `hidden`, and bold words that start with `HIDDEN`, are its own.
 
+mod manual;
 mod template;
 mod unsupported;
 
 use std::sync::LazyLock;
 
+pub use manual::manual;
 pub use unsupported::unsupported;
 
 /// The whole prelude, with its templates expanded.
@@ -30,6 +32,8 @@ const FILES: &[&str] = &[
     include_str!("../prelude/bits.a68"),
     include_str!("../prelude/characters.a68"),
     include_str!("../prelude/functions.a68"),
+    include_str!("../prelude/special-functions.a68"),
+    include_str!("../prelude/complex-functions.a68"),
     include_str!("../prelude/parallel.a68"),
 ];
 

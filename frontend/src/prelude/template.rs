@@ -124,7 +124,7 @@ pub(super) fn replace<'a>(text: &str, meaning: impl Fn(&str) -> Option<&'a str>)
 }
 
 /// Appends the text as a line once for each place in its lists.
-pub(super) fn repeat(text: &str, out: &mut String) {
+fn repeat(text: &str, out: &mut String) {
     // Lists do not nest, so every second piece is one.
     let pieces: Vec<&str> = text.split(['{', '}']).collect();
     let lists: Vec<Vec<&str>> =

@@ -12,7 +12,8 @@ pub fn unsupported(name: &str) -> Option<&'static str> {
 
 /// A final `*` stands for the rest of a name.
 const LEFT_OUT: &[(&str, &str)] = &[
-    ("interpreter", "evaluate"),
+    ("interpreter", "evaluate blocks garbagerefused ongcevent"),
+    ("debugger", "monitor debug break backtrace sigsegv"),
     ("curses binding", "curses*"),
     (
         "plotting binding",
@@ -27,7 +28,7 @@ const LEFT_OUT: &[(&str, &str)] = &[
         "GSL binding",
         "mksa* cgs* numavogadro numfinestructure numyotta numzetta numexa numpeta numtera numgiga nummega \
          numkilo nummilli nummicro numnano numpico numfemto numatto numzepto numyocto \
-         DET INV TRACE NORM DYAD vectorecho matrixecho complvectorecho complmatrixecho \
+         DET INV PINV T TRACE NORM DYAD vectorecho matrixecho complvectorecho complmatrixecho \
          ludecomp ludet luinv lusolve complexlu* svdecomp svddecomp svdsolve qrdecomp qrsolve qrlssolve \
          choleskydecomp choleskysolve fftforward fftbackward fftinverse fftcomplex* primefactors laplace \
          airy* bessel* elliptic* legendre* debye* expint* fermidirac* gegenpoly* hermite* laguerre* \

@@ -199,7 +199,7 @@ impl Classifier<'_> {
             let similar = known
                 .filter(|known| !known.starts_with("HIDDEN") && known.len().abs_diff(text.len()) <= 2)
                 .map(|known| (strsim::osa_distance(known, text), known))
-                .filter(|&(distance, _)| distance <= (text.len() / 3).min(2))
+                .filter(|&(distance, known)| distance <= (text.len().min(known.len()) / 3).min(2))
                 .min();
             let tag = names.find(&text.to_ascii_lowercase()).filter(|_| text.len() > 1);
             let fault = Fault::UnknownBoldWord {

@@ -215,7 +215,11 @@ impl<'a> Repair<'a> {
         self.surplus[opener.kind as usize] -= 1;
         let last = self.tokens.last().map_or(before.span, |last| last.span);
         let place = Span { start: last.end, ..last };
-        self.faults.push((opener.span, Fault::Unclosed { opener: opener.kind, expected_at: place }));
+        let is_else_if = |pair: &&[Token]| {
+            opener.kind == Kind::If && (pair[0].kind, pair[1].kind) == (Kind::Else, Kind::If)
+        };
+        let else_if = self.tokens[at..].windows(2).find(is_else_if).map(|pair| pair[0].span.to(pair[1].span));
+        self.faults.push((opener.span, Fault::Unclosed { opener: opener.kind, expected_at: place, else_if }));
         self.tokens.push(Token::supplied(closer_of(opener.kind), place));
     }
 }

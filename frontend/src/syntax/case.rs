@@ -70,7 +70,7 @@ fn explains(word: Span, tag: Span, place: Span, fault: &Fault, sources: &Sources
         Fault::Unopened { opener, .. } => {
             is(opener) && word.start < place.start && (is_first || is_last || opener == Kind::Do)
         }
-        Fault::Expected { wanted: Wanted::Symbol(kind), .. } if is(kind) => {
+        Fault::Expected { wanted: Wanted::Symbol(kind) | Wanted::SemicolonOr(kind), .. } if is(kind) => {
             lines_before().is_some_and(|lines| lines <= 10)
         }
         Fault::Expected { after, .. } => {

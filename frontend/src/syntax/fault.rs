@@ -54,6 +54,8 @@ pub enum Fault {
     Unclosed {
         opener: Kind,
         expected_at: Span,
+        /// An `ELSE IF` inside it, where `ELIF` may have been meant.
+        else_if: Option<Span>,
     },
     Unopened {
         found: Kind,
@@ -101,6 +103,7 @@ pub enum Wanted {
     Symbol(Kind),
     CommaOr(Kind),
     Semicolon,
+    SemicolonOr(Kind),
     SemicolonNotComma,
     Unit,
     EnclosedClause,
@@ -151,6 +154,8 @@ impl Fault {
 pub struct Faults {
     pub list: Vec<(Span, Fault)>,
     errors: usize,
+    /// Those that hide the others, and so must not be crowded out by them.
+    grave_errors: usize,
     warnings: usize,
     spoils_ranges: bool,
 }
@@ -158,9 +163,13 @@ pub struct Faults {
 impl Faults {
     pub fn report(&mut self, span: Span, fault: Fault) {
         self.spoils_ranges |= fault.spoils_ranges();
-        let count = if fault.is_warning() { &mut self.warnings } else { &mut self.errors };
+        let count = match fault {
+            _ if fault.is_warning() => &mut self.warnings,
+            _ if fault.hides_others() => &mut self.grave_errors,
+            _ => &mut self.errors,
+        };
         *count += 1;
-        if *count <= limits::FAULTS || fault.hides_others() && *count <= 2 * limits::FAULTS {
+        if *count <= limits::FAULTS {
             self.list.push((span, fault));
         }
     }
@@ -184,7 +193,7 @@ impl Faults {
     }
 
     pub fn has_errors(&self) -> bool {
-        self.errors > 0
+        self.errors + self.grave_errors > 0
     }
 
     pub fn give_up_on_modes(&mut self) {

@@ -82,10 +82,14 @@ pub fn word(span: Span, fault: &Fault, sources: &Sources) -> Diagnostic {
         )
         .hint("split it, and give its parts names"),
 
-        Unclosed { opener, expected_at } => {
+        Unclosed { opener, expected_at, else_if } => {
             let closer = opener.closer().map_or("", Kind::spelling);
-            error(&format!("this {here} is never closed"), "it opens here")
-                .label(*expected_at, format!("`{closer}` may be missing here"))
+            let diagnostic = error(&format!("this {here} is never closed"), "it opens here")
+                .label(*expected_at, format!("`{closer}` may be missing here"));
+            match else_if {
+                Some(pair) => diagnostic.label(*pair, "this needs a `FI` of its own; `ELIF` does not"),
+                None => diagnostic,
+            }
         }
         Unopened { opener, .. } => error(&format!("this {here} has no matching `{}`", opener.spelling()), ""),
         WrongCloser { opener, opened } => {
@@ -97,6 +101,10 @@ pub fn word(span: Span, fault: &Fault, sources: &Sources) -> Diagnostic {
             .label(*opened, "it opens here")
         }
 
+        UnknownBoldWord { word, .. } if let Some(library) = crate::prelude::unsupported(word) => {
+            error(&format!("`{word}` belongs to Genie's {library}, which a68llvm does not have"), "")
+                .hint("call a library directly through a foreign hole, such as `NEST C \"name\"`")
+        }
         UnknownBoldWord { word, similar, tag } => {
             let diagnostic = error(
                 &format!("the bold word `{word}` is not declared"),
@@ -183,8 +191,11 @@ fn expected(span: Span, wanted: Wanted, found: Kind, after: &Token, sources: &So
     let what = match wanted {
         Wanted::Symbol(kind) => &format!("`{}`", kind.spelling()),
         Wanted::CommaOr(kind) => &format!("`,` or `{}`", kind.spelling()),
+        Wanted::SemicolonOr(kind) => &format!("`{}` or `;`", kind.spelling()),
         Wanted::Semicolon | Wanted::SemicolonNotComma => "`;`",
-        Wanted::Unit if matches!(after.kind, Kind::Operator) => "an operand",
+        Wanted::Unit if after.kind == Kind::Operator || matches!(found, Kind::Nil | Kind::Skip) => {
+            "an operand"
+        }
         Wanted::Unit => "a unit",
         Wanted::EnclosedClause => "a clause in brackets",
         Wanted::RoutineText => "a routine text",

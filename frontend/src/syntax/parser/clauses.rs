@@ -29,8 +29,9 @@ impl Parser<'_> {
             Kind::Open | Kind::Begin => self.pack(mark),
             kind @ (Kind::If | Kind::Case) => {
                 self.bump();
-                self.series(Place::Enquiry);
-                self.choice(mark, opener, if kind == Kind::If { &CONDITIONAL } else { &CASE });
+                let style = if kind == Kind::If { &CONDITIONAL } else { &CASE };
+                self.series(Place::Enquiry(style.then));
+                self.choice(mark, opener, style);
             }
             Kind::Par => {
                 self.bump();
@@ -75,7 +76,7 @@ impl Parser<'_> {
         let mut levels = 1;
         let mut is_sound = self.in_part(style);
         while is_sound && self.eat(style.again) {
-            self.series(Place::Enquiry);
+            self.series(Place::Enquiry(style.then));
             is_sound = self.in_part(style);
             levels += 1;
         }
@@ -144,7 +145,7 @@ impl Parser<'_> {
             }
         }
         if self.eat(Kind::While) {
-            self.series(Place::While);
+            self.series(Place::Enquiry(Kind::Do));
         }
         if self.kind() != Kind::Do {
             self.expected(Wanted::Symbol(Kind::Do));
@@ -155,7 +156,7 @@ impl Parser<'_> {
         if self.eat(Kind::Do) {
             self.series(Place::Serial);
             if self.eat(Kind::Until) {
-                self.series(Place::Enquiry);
+                self.series(Place::Enquiry(Kind::Od));
             }
             is_sound &= self.close(opener, Wanted::Symbol(Kind::Od));
         }

@@ -10,9 +10,8 @@ pub(super) enum Place {
     SerialOrList,
     /// After `(`, where a bar may also follow.
     Pack,
-    Enquiry,
-    /// An enquiry that ends at `DO`.
-    While,
+    /// With the symbol that ends it.
+    Enquiry(Kind),
     ModulePrelude,
     Postlude,
     ClassBody,
@@ -22,7 +21,7 @@ impl Place {
     fn ends_phrase(self, kind: Kind) -> bool {
         matches!(kind, Kind::Semicolon | Kind::Exit)
             || kind.ends_part()
-            || kind == Kind::Do && self == Place::While
+            || kind == Kind::Do && self == Place::Enquiry(Kind::Do)
     }
 }
 
@@ -90,7 +89,11 @@ impl Parser<'_> {
         {
             return;
         }
-        self.expected(if self.kind() == Kind::Comma { Wanted::SemicolonNotComma } else { Wanted::Semicolon });
+        self.expected(match place {
+            _ if self.kind() == Kind::Comma => Wanted::SemicolonNotComma,
+            Place::Enquiry(follower) if phrases.last_declaration.is_none() => Wanted::SemicolonOr(follower),
+            _ => Wanted::Semicolon,
+        });
         if self.kind() == Kind::Comma
             || self.starts_declaration(self.at)
             || self.starts_line() && self.starts_unit()
@@ -120,8 +123,7 @@ impl Parser<'_> {
             self.bump();
             separated = true;
             let next = *self.token();
-            let is_usual =
-                matches!(next.kind, Kind::Until | Kind::EndOfText | Kind::PacketSeparator) || next.borrowed;
+            let is_usual = place == Place::Packet || next.kind == Kind::Until || next.borrowed;
             if (next.kind.ends_part() || matches!(next.kind, Kind::Semicolon | Kind::Exit))
                 && !is_usual
                 && !self.previous().borrowed
@@ -142,8 +144,8 @@ impl Parser<'_> {
     }
 
     fn check_series(&mut self, place: Place, phrases: &Phrases) {
-        let is_enquiry = matches!(place, Place::Enquiry | Place::While)
-            || place == Place::Pack && self.kind() == Kind::Bar;
+        let is_enquiry =
+            matches!(place, Place::Enquiry(_)) || place == Place::Pack && self.kind() == Kind::Bar;
         let forbids_labels = match place {
             Place::ModulePrelude => Some("a module's prelude"),
             Place::Postlude => Some("a postlude"),

@@ -1,7 +1,7 @@
 //! Interned tags, bold words and operator symbols.
 //!
 //! Promises: a name is the same in every stropping. A tag is in small letters without spaces, a bold word
-//! is in capitals, and an operator symbol is in ASCII, so names of different kinds never collide.
+//! is in capitals, and an operator symbol has no letters, so names of different kinds never collide.
 
 use std::sync::Arc;
 

@@ -1,6 +1,6 @@
 //! The limits on source text. They keep the compiler's stack and memory bounded on any input.
 
-/// Bytes in one source file, and in one with all that it includes.
+/// Bytes in one source file, and in all that one file includes.
 pub const SOURCE_BYTES: usize = 64 << 20;
 
 /// Brackets, clauses, declarers, assignations and monadic operators inside one another.

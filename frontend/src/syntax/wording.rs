@@ -65,7 +65,7 @@ pub fn word(span: Span, fault: &Fault, sources: &Sources) -> Diagnostic {
         CannotLoadModule { name, reason } => error(&format!("cannot load the module `{name}`: {reason}"), ""),
 
         SourceTooLarge => Diagnostic::error(format!(
-            "{} is too large: the limit is {} MiB, with all that it includes",
+            "{} is too large: the limit is {} MiB for a file, and as much for all that it includes",
             sources.name(span.file),
             limits::SOURCE_BYTES >> 20
         )),

@@ -44,6 +44,12 @@ fn words_that_the_report_does_not_reserve_give_way() {
 }
 
 #[test]
+fn supper_reserves_only_words_in_small_letters() {
+    let text = "begin mode Heap = int, Comment = Heap; heap Heap a; REF Comment b; skip end";
+    check(text, Indication, &["int", "Heap", "Heap", "Comment"]);
+}
+
+#[test]
 fn an_operator_may_touch_the_sign_that_defines_it() {
     let text = "OP +=(INT a) INT: a, -==(INT a) INT: a; PRIO ?=3; OP (INT) INT !=f; SKIP";
     check(text, Definition, &["+=(INT a) INT: a", "-==(INT a) INT: a", "?=3", "!=f"]);

@@ -44,7 +44,7 @@ fn endless_chains_are_refused() {
 #[test]
 fn a_huge_file_is_refused() {
     let parsed = parse(vec![b' '; limits::SOURCE_BYTES + 1]);
-    assert_eq!(titles(&parsed), ["main.a68 is too large: the limit is 64 MiB, with all that it includes"]);
+    assert_eq!(titles(&parsed), ["main.a68 is too large: the limit is 64 MiB for a file, and as much for all that it includes"]);
 }
 
 #[test]

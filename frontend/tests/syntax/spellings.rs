@@ -57,7 +57,7 @@ fn options_override_recognition() {
 fn the_reports_signs() {
     same(
         "a * b % c %* d <= e OR NOT f >= g AND h /= i UP -j; UPB k +* LWB l +:= 1e-3; m :/=: NIL",
-        "a × b ÷ c ÷× d ≤ e ∨ ¬ f ≥ g ∧ h ≠ i ↑ −j; ¢ note ¢ ⌈ k ⊥ ⌊ l +:= 1⏨-3; m :≠: ∘",
+        "a × b ÷ c ÷× d ≤ e ∨ ¬ f ≥ g ∧ h ≠ i ↑ −j; ¢ note ¢ ⌈ k ⊥ ⎩ l +:= 1⏨-3; m :≠: ∘",
     );
 }
 

@@ -48,7 +48,8 @@ pub enum Mark {
     CloseBrace,
 }
 
-/// The spelling under which the prelude declares an operator symbol.
+/// The spelling under which the prelude declares an operator symbol. `⌊` keeps its own, since it is both
+/// `LWB` and `ENTIER`.
 pub fn in_ascii(symbol: &str) -> Cow<'_, str> {
     if symbol.is_ascii() {
         return symbol.into();
@@ -70,7 +71,7 @@ pub fn in_ascii(symbol: &str) -> Cow<'_, str> {
             '↑' => "UP",
             '↓' => "DOWN",
             '⌈' | '⎧' => "UPB",
-            '⌊' | '⎩' => "LWB",
+            '⎩' => "LWB",
             '⎕' | '□' => "ELEM",
             _ => &symbol[at..at + sign.len_utf8()],
         };

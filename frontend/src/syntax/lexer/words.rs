@@ -97,12 +97,13 @@ impl Lexer<'_> {
         self.buffer.clear();
         self.append_to_word(spelling);
         self.buffer.make_ascii_uppercase();
+        // SUPPER reserves words in small letters only, so `Heap` and `Comment` may name modes.
+        let is_reserved = self.stropping != Stropping::Supper || spelling.starts_with(char::is_lowercase);
         match self.buffer.as_str() {
+            _ if !is_reserved && !matches!(spelling, "PR" | "PRAGMAT") => {}
             "CO" | "COMMENT" => return self.bold_comment(start, spelling),
             "PR" | "PRAGMAT" => return self.pragmat(start, spelling),
-            "NOTE" if self.dialect() == Dialect::Gnu && self.stropping != Stropping::Supper => {
-                return self.note(start);
-            }
+            "NOTE" if self.dialect() == Dialect::Gnu => return self.note(start),
             "GO" => {
                 if let Some(end) = self.past_to(end) {
                     self.at = end;
@@ -113,7 +114,7 @@ impl Lexer<'_> {
         }
         let lexicon = &mut *self.context.lexicon;
         let name = lexicon.names.intern_spelt(&self.buffer, spelling);
-        let kind = lexicon.keyword(name).filter(|kind| kind.is_reserved_word());
+        let kind = lexicon.keyword(name).filter(|kind| is_reserved && kind.is_reserved_word());
         self.push(kind.unwrap_or(Kind::BoldWord), start, name.as_u32());
     }
 

@@ -4,6 +4,7 @@
 //! Promises: any input gives a result and diagnostics. All further input comes through the [`Loader`].
 
 pub mod ast;
+pub mod check;
 pub mod diagnostic;
 pub mod format;
 pub mod modes;
@@ -33,11 +34,33 @@ pub struct Parsed {
     pub can_be_checked: bool,
 }
 
+pub struct Analyzed {
+    pub sources: Sources,
+    /// None if there are errors.
+    pub program: Option<typed::Program>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
 /// One of the front end's steps, as text.
 pub struct Dump {
     pub sources: Sources,
     pub text: String,
     pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Parses and checks the packets of `files`, and those of the modules that they call.
+pub fn analyze(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) -> Analyzed {
+    let Parsed { sources, ast, mut diagnostics, can_be_checked } = parse(files, options, loader);
+    if !can_be_checked {
+        return Analyzed { sources, program: None, diagnostics };
+    }
+    let (program, faults) = check::check(&ast, &sources);
+    // The checker's warnings may follow from what the parser had to skip.
+    let is_parsed = !diagnostics.iter().any(Diagnostic::is_error);
+    diagnostics.extend(faults.into_iter().filter(|fault| is_parsed || fault.is_error()));
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| (span.file, span.start)));
+    let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program);
+    Analyzed { sources, program, diagnostics }
 }
 
 /// Parses the prelude, the packets of `files`, and those of the modules that they call.

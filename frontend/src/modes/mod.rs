@@ -3,11 +3,13 @@
 //! Promises: equivalent modes have equal ids, cycles included. A union is flat, and its members are distinct
 //! and in an order that depends on their structure alone. A mode with a faulty part is [`ModeId::ERROR`].
 
+mod coercion;
 mod display;
 mod draft;
 mod fingerprint;
 mod relations;
 
+pub use coercion::{Coercion, Route, Strength, Widening};
 pub use draft::{Draft, DraftId, Part};
 
 use std::ops::{Index, Range};
@@ -97,7 +99,8 @@ impl<P: Copy> Mode<P> {
         parts
     }
 
-    fn map<Q>(&self, mut change: impl FnMut(P) -> Q) -> Mode<Q> {
+    /// The same mode with each part replaced.
+    pub fn map<Q>(&self, mut change: impl FnMut(P) -> Q) -> Mode<Q> {
         match self {
             Mode::Void => Mode::Void,
             Mode::Int(size) => Mode::Int(*size),
@@ -233,6 +236,14 @@ impl Modes {
     /// A row that is not flexible.
     pub fn row(&mut self, rank: u8, element: ModeId) -> ModeId {
         self.intern(Mode::Row { rank, element, flexible: false })
+    }
+
+    /// The flexible form of a row.
+    pub fn flexible(&mut self, row: ModeId) -> Option<ModeId> {
+        match self[row] {
+            Mode::Row { rank, element, .. } => Some(self.intern(Mode::Row { rank, element, flexible: true })),
+            _ => (row == ModeId::ERROR).then_some(row),
+        }
     }
 
     pub fn procedure(&mut self, parameters: Vec<ModeId>, result: ModeId) -> ModeId {

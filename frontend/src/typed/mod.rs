@@ -5,10 +5,11 @@
 //! clauses; partial parametrization, procedured jumps, parallel units, the dynamic parts of formats and
 //! the bounds of a mode declaration are routine texts; an egg that is at hand stands in place of its hole.
 
+mod parts;
 mod prefixing;
 mod unit;
 
-pub use prefixing::{Class, ClassUse, Module, ModuleCall};
+pub use prefixing::{Class, ClassUse, Linkage, Module, ModuleCall};
 pub use unit::{
     Denotation, Indexer, Language, Loop, Phrase, Primitive, RuntimeEffects, Specified, Unit, UnitKind,
 };
@@ -32,6 +33,8 @@ pub struct Program {
     pub particular: Option<UnitId>,
     /// The `n` of `PR precision n PR`.
     pub precision: Option<u32>,
+    /// Whether other objects take part: this one is compiled alone, or uses the interface of another.
+    pub open: bool,
 }
 
 /// The defining occurrence of an identifier, an operator or a label, or a holder of an invocation.
@@ -49,6 +52,14 @@ pub struct Declaration {
 pub struct Range {
     /// The range textually round this one; none for the prelude's, which is round all packets.
     pub parent: Option<RangeId>,
+    /// The declarations that other objects reach, in the order of the interface.
+    pub exposed: Option<Vec<DeclarationId>>,
+}
+
+impl Range {
+    pub fn within(parent: Option<RangeId>) -> Range {
+        Range { parent, exposed: None }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -61,6 +72,8 @@ pub struct Routine {
     pub range: RangeId,
     pub parameters: Vec<DeclarationId>,
     pub body: UnitId,
+    /// Of an egg that is compiled alone. It has no parameters, and its range's parent is that of the hole.
+    pub symbol: Option<Box<str>>,
 }
 
 /// How to reach the instance of the range that holds a declaration.

@@ -15,6 +15,15 @@ pub struct Module {
     pub requirements: Vec<ModuleCall>,
     pub prelude: Vec<Phrase>,
     pub postlude: Option<UnitId>,
+    pub linkage: Linkage,
+}
+
+/// Which object holds the code of a module or class. The text is the stem of its symbols.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Linkage {
+    Own,
+    Exported(Box<str>),
+    Imported(Box<str>),
 }
 
 /// One module of an `ACCESS`. Whether it invokes or shares is not decided here.
@@ -45,6 +54,7 @@ pub struct Class {
     pub virtuals: Vec<DeclarationId>,
     /// What a prefixed routine yields, unless that is `VOID`.
     pub result: Option<ModeId>,
+    pub linkage: Linkage,
 }
 
 #[derive(Clone, Debug)]

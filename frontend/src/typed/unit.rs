@@ -126,6 +126,11 @@ pub enum UnitKind {
     /// The object of this enclosing class body.
     This(RangeId),
 
+    /// A hole whose egg is in another object. `range` is the innermost one round it.
+    Hole {
+        symbol: Box<str>,
+        range: RangeId,
+    },
     /// A prelude routine with no text.
     Primitive(Primitive),
     Foreign {

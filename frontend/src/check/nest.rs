@@ -1,0 +1,259 @@
+//! The nest: what each range defines, inherits and has revealed to it, and the search through them.
+//!
+//! Promises: a scope stays valid when the checker has left it, so a definition can be asked about from
+//! anywhere. Once a definition's parts are filled in, nothing here needs the syntax.
+
+use std::ops::{Index, IndexMut};
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
+
+use super::bounds::Bounds;
+use crate::ast::{self, Indicator, Name};
+use crate::modes::ModeId;
+use crate::source::Span;
+use crate::typed::{ClassId, DeclarationId, Environ, ModuleId, RangeId};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ScopeId(u32);
+entity_impl!(ScopeId, "scope");
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct DefinitionId(u32);
+entity_impl!(DefinitionId, "definition");
+
+#[derive(Default)]
+pub struct Nest {
+    scopes: PrimaryMap<ScopeId, Scope>,
+    pub definitions: PrimaryMap<DefinitionId, Definition>,
+}
+
+/// A range that defines or reveals something.
+pub struct Scope {
+    pub parent: Option<ScopeId>,
+    pub range: RangeId,
+    pub owner: Owner,
+    /// The body of the class or module that this one extends.
+    pub prefix: Option<ScopeId>,
+    pub revelations: Vec<Revelation>,
+    /// In textual order.
+    pub members: Vec<DefinitionId>,
+    by_name: FxHashMap<Name, Vec<DefinitionId>>,
+    /// The innermost scope, from this one outwards, that may have a bearing on operators.
+    pub operators: ScopeId,
+    /// A reported fault may have cost it some definitions.
+    pub damaged: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Owner {
+    Clause,
+    Module(ModuleId),
+    Class(ClassId, ModeId),
+}
+
+/// A module whose publications are visible in a scope.
+#[derive(Clone)]
+pub struct Revelation {
+    pub body: ScopeId,
+    /// The holder of the module call, and then those of each `ACCESS PUB` on the way to the module.
+    pub holders: Vec<DeclarationId>,
+    pub public: bool,
+    /// The module call.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Identifier,
+    Label,
+    Operator,
+    Priority,
+    Mode,
+    Module,
+    Class,
+}
+
+/// A defining occurrence. The optional parts are filled in when they are first needed.
+pub struct Definition {
+    pub indicator: Indicator,
+    pub kind: Kind,
+    pub scope: ScopeId,
+    pub public: bool,
+    pub text: Text,
+    pub used: bool,
+    pub mode: Option<ModeId>,
+    /// Of an identifier, an operator or a label.
+    pub declaration: Option<DeclarationId>,
+    /// Of a mode.
+    pub bounds: Option<Bounds>,
+    /// Of a module or a class.
+    pub body: Body,
+}
+
+/// Where the meaning of a definition comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Text {
+    Declaration(ast::DeclarationId),
+    /// A parameter or a specification, whose declarer stands in the scope round the definition's.
+    Formal(ast::DeclarerId),
+    Counter,
+    Label,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Body {
+    Unopened,
+    /// Its prefix and requirements are being identified.
+    Opening,
+    Open(ScopeId),
+}
+
+/// An identified definition, and the way to the instance of its range.
+#[derive(Clone)]
+pub struct Found {
+    pub definition: DefinitionId,
+    pub environ: Environ,
+}
+
+impl Nest {
+    /// The first definition of `name` that `accept` takes, in the order of identification.
+    pub fn find(&self, from: ScopeId, name: Name, mut accept: impl FnMut(&Found) -> bool) -> Option<Found> {
+        for scope in self.outwards(from) {
+            let reach =
+                |layer| if layer == scope { Environ::Lexical } else { Environ::Inherited(self[scope].range) };
+            for layer in self.layers(scope) {
+                for &definition in self.defined(layer, name) {
+                    let found = Found { definition, environ: reach(layer) };
+                    if (layer == scope || self[definition].kind != Kind::Label) && accept(&found) {
+                        return Some(found);
+                    }
+                }
+            }
+            for layer in self.layers(scope) {
+                for Revelation { body, holders, .. } in &self[layer].revelations {
+                    for definition in self.published(*body, name) {
+                        let enter =
+                            |environ, &holder| Environ::Invocation { holder, environ: Box::new(environ) };
+                        let found = Found { definition, environ: holders.iter().fold(reach(layer), enter) };
+                        if accept(&found) {
+                            return Some(found);
+                        }
+                    }
+                }
+            }
+        }
+        None
+    }
+
+    pub fn find_kind(&self, from: ScopeId, name: Name, kinds: &[Kind]) -> Option<Found> {
+        self.find(from, name, |found| kinds.contains(&self[found.definition].kind))
+    }
+
+    /// A scope and those round it.
+    pub fn outwards(&self, from: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(from), |&scope| self[scope].parent)
+    }
+
+    /// A scope and its prefixes, from the last to the first.
+    pub fn layers(&self, body: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(body), |&layer| self[layer].prefix)
+    }
+
+    /// The scope's own definitions of a name.
+    pub fn defined(&self, scope: ScopeId, name: Name) -> &[DefinitionId] {
+        self[scope].by_name.get(&name).map_or(&[], Vec::as_slice)
+    }
+
+    /// The definitions of a name in a body and its prefixes, public or not.
+    pub fn attributes(&self, body: ScopeId, name: Name) -> impl Iterator<Item = DefinitionId> {
+        self.layers(body).flat_map(move |layer| self.defined(layer, name)).copied()
+    }
+
+    pub fn published(&self, body: ScopeId, name: Name) -> impl Iterator<Item = DefinitionId> {
+        self.attributes(body, name).filter(|&definition| self[definition].public)
+    }
+
+    pub fn publications(&self, body: ScopeId) -> impl Iterator<Item = DefinitionId> {
+        let members = self.layers(body).flat_map(|layer| &self[layer].members);
+        members.copied().filter(|&definition| self[definition].public)
+    }
+
+    /// The bodies of the modules that are revealed in a scope or round it.
+    pub fn revealed(&self, from: ScopeId) -> impl Iterator<Item = ScopeId> {
+        let layers = self.outwards(from).flat_map(|scope| self.layers(scope));
+        layers.flat_map(|layer| &self[layer].revelations).map(|revelation| revelation.body)
+    }
+
+    /// Whether a definition that would be visible here may have been lost to a fault.
+    pub fn is_damaged(&self, from: ScopeId) -> bool {
+        let scopes = self.outwards(from).chain(self.revealed(from));
+        scopes.flat_map(|scope| self.layers(scope)).any(|layer| self[layer].damaged)
+    }
+
+    pub fn open(&mut self, parent: Option<ScopeId>, range: RangeId) -> ScopeId {
+        let operators = parent.map_or(self.scopes.next_key(), |parent| self[parent].operators);
+        self.scopes.push(Scope {
+            parent,
+            range,
+            owner: Owner::Clause,
+            prefix: None,
+            revelations: Vec::new(),
+            members: Vec::new(),
+            by_name: FxHashMap::default(),
+            operators,
+            damaged: false,
+        })
+    }
+
+    pub fn extend(&mut self, scope: ScopeId, prefix: ScopeId) {
+        self[scope].prefix = Some(prefix);
+        self[scope].operators = scope;
+    }
+
+    pub fn reveal(&mut self, scope: ScopeId, revelations: Vec<Revelation>) {
+        self[scope].revelations = revelations;
+        self[scope].operators = scope;
+    }
+
+    /// Needs: no scope inside `scope` is open yet.
+    pub fn define(&mut self, scope: ScopeId, indicator: Indicator, kind: Kind, text: Text) -> DefinitionId {
+        let definition = self.definitions.push(Definition {
+            indicator,
+            kind,
+            scope,
+            public: false,
+            text,
+            used: false,
+            mode: None,
+            declaration: None,
+            bounds: None,
+            body: Body::Unopened,
+        });
+        self[scope].members.push(definition);
+        self[scope].by_name.entry(indicator.name).or_default().push(definition);
+        if kind == Kind::Operator {
+            self[scope].operators = scope;
+        }
+        definition
+    }
+}
+
+macro_rules! index {
+    ($($id:ident => $table:ident: $entry:ident),*) => {$(
+        impl Index<$id> for Nest {
+            type Output = $entry;
+
+            fn index(&self, id: $id) -> &$entry {
+                &self.$table[id]
+            }
+        }
+
+        impl IndexMut<$id> for Nest {
+            fn index_mut(&mut self, id: $id) -> &mut $entry {
+                &mut self.$table[id]
+            }
+        }
+    )*};
+}
+index!(ScopeId => scopes: Scope, DefinitionId => definitions: Definition);

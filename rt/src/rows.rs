@@ -134,18 +134,26 @@ unsafe fn gather(room: *mut u8, characters: &Row<1>) {
 /// LWB or UPB of a row whose mode is known only at run time.
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_bound(site: &Site, row: &Item, dimension: i64, upper: bool) -> i64 {
-    let row = row.ununited();
-    let Some(shape) =
-        row.shape.filter(|shape| matches!(shape.kind, Kind::Row | Kind::FlexRow | Kind::RowName))
-    else {
-        fail(site, format_args!("the union whose bound is asked for has no value"))
+    let dimensions = row_in(site, row).dimensions;
+    let Some(found) = dimensions.get((dimension as usize).wrapping_sub(1)) else {
+        fail(site, format_args!("{}", fault::no_dimension(dimension, dimensions.len() as i64)))
     };
-    if !(1..=shape.size).contains(&dimension) {
-        fail(site, format_args!("{}", fault::no_dimension(dimension, shape.size)));
+    if upper { found.upper } else { found.lower() }
+}
+
+/// Monadic ELEMS of such a row.
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_elements(site: &Site, row: &Item) -> i64 {
+    row_in(site, row).len() as i64
+}
+
+fn row_in<'a>(site: &Site, item: &'a Item) -> AnyRow<'a> {
+    let Item { shape, data } = item.ununited();
+    match shape.filter(|shape| matches!(shape.kind, Kind::Row | Kind::FlexRow | Kind::RowName)) {
+        // SAFETY: the item's data is a descriptor of the shape's rank.
+        Some(shape) => unsafe { AnyRow::at(data, shape.size as usize) },
+        None => fail(site, format_args!("the union whose bounds are asked for has no value")),
     }
-    // SAFETY: the item's data is a descriptor of the shape's rank.
-    let dimension = unsafe { AnyRow::at(row.data, shape.size as usize) }.dimensions[dimension as usize - 1];
-    if upper { dimension.upper } else { dimension.lower() }
 }
 
 #[cfg(test)]

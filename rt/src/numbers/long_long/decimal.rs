@@ -28,8 +28,14 @@ pub fn shift(integer: &Mpz, places: i64) -> Integer {
 
 /// The integer without its last places, to the nearest; a half goes away from zero.
 pub fn drop_places(integer: &Mpz, places: i64) -> Integer {
-    let halves = shift(&integer.shifted_left(1), -places);
-    halves.plus(&Mpz::ONE.signed(integer.is_negative())).shifted_right(1)
+    if places > 2 {
+        return drop_places(&shift(integer, 1 - places), 1);
+    }
+    let divisor = RADIX.limbs()[0].pow(places as u32);
+    match integer.over_limb(divisor) {
+        (quotient, remainder) if 2 * remainder < divisor => quotient,
+        (quotient, _) => quotient.plus(&Mpz::ONE.signed(integer.is_negative())),
+    }
 }
 
 /// `RADIX^places`. The latest powers are kept, since a computation uses few of them at a time.

@@ -22,6 +22,7 @@ library! {
     sub: fn(Out, In, In);
     mul: fn(Out, In, In);
     tdiv_q: fn(Out, In, In);
+    tdiv_q_ui: fn(Out, In, c_ulong) -> c_ulong;
     fdiv_q: fn(Out, In, In);
     fdiv_r: fn(Out, In, In);
     sqrt: fn(Out, In);
@@ -112,6 +113,15 @@ impl<'a> Mpz<'a> {
         // SAFETY: a digit holds more than three bits, so there is room for all of them and a NUL.
         unsafe { (gmp().get_str)(out[start..].as_mut_ptr().cast(), 10, &self.abs()) };
         out.truncate(start + out[start..].iter().take_while(|&&digit| digit != 0).count());
+    }
+
+    /// The truncated quotient, and the magnitude of the remainder. The divisor is not zero.
+    pub fn over_limb(&self, divisor: u64) -> (Integer, u64) {
+        let mut remainder = 0;
+        // SAFETY: the result is initialized, and GMP only reads the dividend.
+        let quotient =
+            Integer::made(|result| remainder = unsafe { (gmp().tdiv_q_ui)(result, self, divisor) });
+        (quotient, remainder)
     }
 
     operations! {

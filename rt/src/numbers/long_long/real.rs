@@ -123,16 +123,27 @@ fn sum(site: &Site, a: &Mpz, a_exponent: i64, b: &Mpz, b_exponent: i64) -> LongL
     if a_exponent < b_exponent {
         return sum(site, b, b_exponent, a, a_exponent);
     }
-    let gap = a_exponent - b_exponent;
-    if gap == 0 {
-        LongLongReal::rounded(site, &a.plus(b), a_exponent)
-    } else if a.is_zero() {
-        LongLongReal::rounded(site, b, b_exponent)
-    } else if b.is_zero() || gap + count_places(a) - count_places(b) > places() + 1 {
-        LongLongReal::rounded(site, a, a_exponent)
-    } else {
-        LongLongReal::rounded(site, &shift(a, gap).plus(b), b_exponent)
+    if a_exponent == b_exponent {
+        return LongLongReal::rounded(site, &a.plus(b), a_exponent);
     }
+    let (a_top, b_top) = (a_exponent + count_places(a), b_exponent + count_places(b));
+    if a.is_zero() {
+        return LongLongReal::rounded(site, b, b_exponent);
+    } else if b.is_zero() || a_top - b_top > places() + 1 {
+        return LongLongReal::rounded(site, a, a_exponent);
+    }
+    let last = a_top - places() - 2;
+    if last <= b_exponent {
+        return LongLongReal::rounded(site, &shift(a, a_exponent - b_exponent).plus(b), b_exponent);
+    }
+    // `b` is so small that the sum loses at most its first place, and is rounded above `last`. So the
+    // places of `b` below that can go, if that only ever makes the sum's magnitude less.
+    let cut = if a.is_negative() == b.is_negative() {
+        shift(b, b_exponent - last)
+    } else {
+        b.signed(true).floor_over(&radix_power(last - b_exponent))
+    };
+    LongLongReal::rounded(site, &shift(a, a_exponent - last).plus(&cut.signed(b.is_negative())), last)
 }
 
 #[unsafe(no_mangle)]
@@ -336,6 +347,29 @@ pub(super) mod tests {
         );
         assert_eq!(text(a68_long_long_real_sub(SITE, real("1"), real("4e-73"))), "1.0e0");
         assert_eq!(text(a68_long_long_real_add(SITE, real("1e-900"), real("1e900"))), "1.0e900");
+    }
+
+    #[test]
+    fn a_sum_is_the_exact_one_rounded() {
+        let long = |digit: &str, count| digit.repeat(count);
+        let mantissas = [
+            "1".into(),
+            "5".into(),
+            long("9", 72),
+            format!("5{}1", long("0", 70)),
+            format!("4{}", long("9", 71)),
+        ];
+        let numbers: Vec<_> =
+            mantissas.iter().flat_map(|digits| [digits.clone(), format!("-{digits}")]).collect();
+        for (a, b) in numbers.iter().flat_map(|a| numbers.iter().map(move |b| (a, b))) {
+            for gap in 0..20 {
+                let (a, b) = (real(a), real(&format!("{b}e-{}", 9 * gap)));
+                let exact = a.read_both(b, |a, a_exponent, b, b_exponent| {
+                    LongLongReal::rounded(SITE, &shift(a, a_exponent - b_exponent).plus(b), b_exponent)
+                });
+                assert_eq!(text(a68_long_long_real_add(SITE, a, b)), text(exact));
+            }
+        }
     }
 
     #[test]

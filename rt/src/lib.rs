@@ -4,10 +4,12 @@
 //! Promises: every entry point is `extern "C-unwind"`, so that a jump may pass through it and run its
 //! destructors; a Rust panic ends the program with a message and never unwinds into generated code.
 
+mod activators;
 mod backtrace;
 pub mod error;
 pub mod exit;
 mod fault;
+mod foreign;
 mod jump;
 pub mod layout;
 mod machine;

@@ -1,0 +1,225 @@
+//! Which modes can cross to C and FORTRAN, and in what form.
+
+use crate::Options;
+use frontend::diagnostic::Diagnostic;
+use frontend::modes::{Mode, ModeId, Modes};
+use frontend::typed::{Language, Program, UnitKind};
+
+/// An error for each foreign hole whose mode cannot cross. Lowering needs there to be none.
+pub fn check_foreign_holes(program: &Program, options: &Options) -> Vec<Diagnostic> {
+    let mut faults = Vec::new();
+    for unit in program.units.values() {
+        let UnitKind::Foreign { language, name } = &unit.kind else { continue };
+        let border = Border { modes: &program.modes, language: *language, int: options.foreign_int };
+        if let Err(Refusal { part, mode, reason }) = border.check_hole(name, unit.mode) {
+            let (why, hint) = reason.words();
+            let language = if *language == Language::C { "C" } else { "FORTRAN" };
+            let title = format!("{part} of `{name}` cannot cross to {language}");
+            let label = format!("it is {}, and {why}", program.modes.display(mode));
+            faults.push(Diagnostic::error(title).label(unit.span, label).hint(hint));
+        }
+    }
+    faults
+}
+
+/// The linker's name for what a hole names. gfortran's for `m::p` is that of procedure `p` in module `m`.
+pub fn foreign_symbol(language: Language, name: &str) -> String {
+    let name = name.strip_prefix('&').unwrap_or(name);
+    match (language, name.to_ascii_lowercase().split_once("::")) {
+        (Language::C, _) => name.into(),
+        (Language::Fortran, Some((module, name))) => format!("__{module}_MOD_{name}"),
+        (Language::Fortran, None) => format!("{}_", name.to_ascii_lowercase()),
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Border<'a> {
+    pub modes: &'a Modes,
+    pub language: Language,
+    pub int: u8,
+}
+
+/// How a parameter or a result crosses.
+#[derive(Clone, Copy)]
+pub enum Form {
+    Plain,
+    /// A name of this plain mode.
+    Variable(ModeId),
+    /// A row, or a name of one, with elements of this plain mode.
+    Row {
+        element: ModeId,
+        rank: u8,
+        is_name: bool,
+    },
+    Routine,
+}
+
+impl Form {
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Row { element: ModeId::CHAR, rank: 1, .. })
+    }
+}
+
+struct Refusal {
+    part: String,
+    mode: ModeId,
+    reason: Reason,
+}
+
+#[derive(Clone, Copy)]
+enum Reason {
+    BadName,
+    NoRoutine,
+    NoVariable,
+    NoCounterpart,
+    StructureByValue,
+    OtherSize,
+    NoBounds,
+    NoOwner,
+    IncomingRoutine,
+}
+
+impl Reason {
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::BadName => {
+                ("no symbol can have that name", "use letters, digits and `_`, as the foreign source does")
+            }
+            Self::NoRoutine => (
+                "a foreign hole yields a routine",
+                "give it a PROC mode; for a variable, write `NEST C \"&name\"` with a REF mode",
+            ),
+            Self::NoVariable => {
+                ("a foreign variable is a name of a plain mode", "give it a mode such as REF REAL")
+            }
+            Self::NoCounterpart => (
+                "that language has nothing like it",
+                "plain modes can cross, and structures, rows, names and routines of them",
+            ),
+            Self::StructureByValue => ("such a value crosses only by name", "make it a REF"),
+            Self::OtherSize => (
+                "the foreign variable has another size than such a name refers to",
+                "SHORT INT is a 32-bit integer as it lies; so is INT a 64-bit one under `--foreign-int 64`",
+            ),
+            Self::NoBounds => (
+                "a row that comes from foreign code has no bounds",
+                "hand the foreign routine a name of a row to fill, or take the elements one at a time",
+            ),
+            Self::NoOwner => ("nothing would keep what it points to", "pass a name for the routine to fill"),
+            Self::IncomingRoutine => {
+                ("foreign code cannot hand over a routine", "name that routine in a hole of its own")
+            }
+        }
+    }
+}
+
+impl Border<'_> {
+    pub fn form(&self, mode: ModeId) -> Option<Form> {
+        let row = |mode: ModeId, is_name| match self.modes[mode] {
+            Mode::Row { rank, element, .. } if self.is_plain(element) => {
+                Some(Form::Row { element, rank, is_name })
+            }
+            _ => None,
+        };
+        match self.modes[mode] {
+            Mode::Proc { .. } => Some(Form::Routine),
+            Mode::Ref(referent) if self.is_plain(referent) => Some(Form::Variable(referent)),
+            Mode::Ref(referent) => row(referent, true),
+            _ if self.is_plain(mode) => Some(Form::Plain),
+            _ => row(mode, false),
+        }
+    }
+
+    fn is_plain(&self, mode: ModeId) -> bool {
+        match self.modes[mode] {
+            Mode::Int(..=1) | Mode::Real(..=1) | Mode::Bits(..=0) | Mode::Bool | Mode::Char => true,
+            Mode::Struct(ref fields) => fields.iter().all(|field| self.is_plain(field.mode)),
+            _ => false,
+        }
+    }
+
+    /// The bits in the foreign integer that stands for the mode, where they are not the mode's own.
+    pub fn other_width(&self, mode: ModeId) -> Option<u8> {
+        match self.modes[mode] {
+            Mode::Int(0) => Some(self.int).filter(|&bits| bits != 64),
+            Mode::Int(1) => Some(64),
+            Mode::Bool if self.language == Language::Fortran => Some(self.int),
+            _ => None,
+        }
+    }
+
+    /// Whether a plain value lies in memory just as foreign code wants it.
+    pub fn is_shared(&self, mode: ModeId) -> bool {
+        self.other_width(mode).is_none()
+            && self.modes[mode].parts().into_iter().all(|part| self.is_shared(part))
+    }
+
+    fn check_hole(&self, name: &str, mode: ModeId) -> Result<(), Refusal> {
+        let refuse = |part: &str, reason| Err(Refusal { part: part.into(), mode, reason });
+        let symbol = foreign_symbol(self.language, name);
+        let is_word = symbol.bytes().all(|letter| letter.is_ascii_alphanumeric() || b"_$".contains(&letter));
+        match (name.strip_prefix('&'), self.form(mode)) {
+            _ if !is_word || name.trim_start_matches('&').is_empty() => refuse("the hole", Reason::BadName),
+            (None, Some(Form::Routine)) => self.check_routine(mode, false),
+            (None, _) => refuse("the mode", Reason::NoRoutine),
+            (Some(_), Some(Form::Variable(referent))) if self.is_shared(referent) => Ok(()),
+            (Some(_), Some(Form::Variable(_))) => refuse("the mode", Reason::OtherSize),
+            (Some(_), _) => refuse("the mode", Reason::NoVariable),
+        }
+    }
+
+    /// `called_back`: foreign code calls the routine, so its arguments come in and its result goes out.
+    fn check_routine(&self, routine: ModeId, called_back: bool) -> Result<(), Refusal> {
+        let Mode::Proc { ref parameters, result } = self.modes[routine] else { return Ok(()) };
+        for (&mode, number) in parameters.iter().zip(1..) {
+            let part = format!("parameter {number}");
+            if let Some(reason) = self.parameter_fault(mode, called_back) {
+                return Err(Refusal { part, mode, reason });
+            }
+            self.check_routine(mode, true)
+                .map_err(|inner| Refusal { part: format!("{} of {part}", inner.part), ..inner })?;
+        }
+        match self.result_fault(result, called_back) {
+            Some(reason) => Err(Refusal { part: "the result".into(), mode: result, reason }),
+            None => Ok(()),
+        }
+    }
+
+    fn parameter_fault(&self, mode: ModeId, comes_in: bool) -> Option<Reason> {
+        let is_c = self.language == Language::C;
+        match self.form(mode) {
+            None => Some(Reason::NoCounterpart),
+            Some(Form::Plain) if is_c && !self.fits_registers(mode) => Some(Reason::StructureByValue),
+            Some(Form::Routine) if comes_in => Some(Reason::IncomingRoutine),
+            // A string has its NUL in C, and its hidden length in FORTRAN.
+            Some(form @ Form::Row { is_name, .. })
+                if comes_in && (!form.is_text() || is_name && (is_c || self.is_flexible(mode))) =>
+            {
+                Some(Reason::NoBounds)
+            }
+            _ => None,
+        }
+    }
+
+    fn result_fault(&self, mode: ModeId, goes_out: bool) -> Option<Reason> {
+        let is_c = self.language == Language::C;
+        match self.form(mode) {
+            _ if mode == ModeId::VOID => None,
+            None => Some(Reason::NoCounterpart),
+            Some(Form::Plain) => (!self.fits_registers(mode)).then_some(Reason::StructureByValue),
+            Some(Form::Variable(referent)) => (!self.is_shared(referent)).then_some(Reason::OtherSize),
+            _ if is_c && mode == ModeId::TEXT => None,
+            _ if goes_out => Some(Reason::NoOwner),
+            Some(Form::Row { .. }) => Some(Reason::NoBounds),
+            Some(Form::Routine) => Some(Reason::IncomingRoutine),
+        }
+    }
+
+    fn fits_registers(&self, plain: ModeId) -> bool {
+        !matches!(self.modes[plain], Mode::Struct(_)) || matches!(self.modes.complex_size(plain), Some(..=0))
+    }
+
+    fn is_flexible(&self, name: ModeId) -> bool {
+        matches!(self.modes[name], Mode::Ref(row) if matches!(self.modes[row], Mode::Row { flexible: true, .. }))
+    }
+}

@@ -1,0 +1,63 @@
+//! Deep copies: a value with storage of its own for every row in it.
+
+use super::Lowerer;
+use super::rows::Descriptor;
+use crate::mir::{Op, Type, TypeId, Value};
+use frontend::modes::{Mode, ModeId};
+
+impl Lowerer<'_> {
+    pub(super) fn copy(&mut self, value: Value, mode: ModeId) -> Value {
+        let ty = self.ty(value);
+        match *self.mode(mode) {
+            _ if !self.has_rows(ty) => value,
+            Mode::Struct(ref fields) => {
+                let mut values = Vec::new();
+                for (index, field) in fields.iter().enumerate() {
+                    let part = self.field(value, index);
+                    values.push(self.copy(part, field.mode));
+                }
+                self.emit(Op::Struct(values), ty)
+            }
+            Mode::Union(ref members) => {
+                let mut members = members.clone();
+                members.retain(|&member| {
+                    let ty = self.type_of(member);
+                    self.has_rows(ty)
+                });
+                let blocks = self.branch_on_member(value, &members);
+                self.join(mode, &blocks, |this, index| {
+                    let Some(&mode) = members.get(index) else { return value };
+                    let member = this.member(value, mode);
+                    let (member, tag) = (this.copy(member, mode), this.tag(mode));
+                    this.emit(Op::Unite { tag, member }, ty)
+                })
+            }
+            _ => {
+                let (from, element) = (self.descriptor(value), self.element_type(ty));
+                let to = self.new_row(element, &from.bounds(), false);
+                self.fill(&to, &from, element, Some(self.element(mode)));
+                self.row(to, ty)
+            }
+        }
+    }
+
+    /// Gives fresh storage the elements of a row of its size: deep copies, if their mode is given.
+    pub(super) fn fill(
+        &mut self,
+        to: &Descriptor,
+        from: &Descriptor,
+        element: TypeId,
+        deeply: Option<ModeId>,
+    ) {
+        if self.has_rows(element) {
+            return self.for_each_element([to, from], &mut |this, [to, from]| {
+                let value = this.load(from, element);
+                let value = deeply.map_or(value, |mode| this.copy(value, mode));
+                this.store(to, value, true);
+            });
+        }
+        let ty = self.mir.types.intern(Type::Row { rank: to.dimensions.len() as u8, element });
+        let [to, from] = [to, from].map(|row| self.row(row.clone(), ty));
+        self.emit(Op::CopyRow { to, from, element, initial: true }, TypeId::VOID);
+    }
+}

@@ -1,0 +1,111 @@
+//! Serial clauses, their phrases, and parallel clauses.
+
+use super::Lowerer;
+use super::frame::Slot;
+use crate::frames::Home;
+use crate::mir::{Effects, TypeId, Value};
+use frontend::typed::{DeclarationId, Environ, Phrase, RangeId, UnitId};
+
+impl Lowerer<'_> {
+    pub(super) fn serial(&mut self, range: RangeId, phrases: &[Phrase], ty: TypeId) -> Value {
+        self.enter_range(range);
+        let guarded = self.plan.ranges[range].guarded;
+        let completions = phrases.iter().filter(|phrase| matches!(phrase, Phrase::Yield(_))).count();
+        if !guarded && completions <= 1 {
+            self.place_labels(phrases);
+            return self.phrases(phrases).unwrap_or_else(|| self.zero(ty));
+        }
+        let end = self.new_block();
+        let result = self.parameter(end, ty);
+        let depth = self.body.guards.len();
+        if guarded {
+            self.guard(range, phrases);
+        } else {
+            self.place_labels(phrases);
+        }
+        for series in phrases.split_inclusive(|phrase| matches!(phrase, Phrase::Yield(_))) {
+            let value = self.phrases(series).unwrap_or_else(|| self.zero(ty));
+            self.leave_guards(depth);
+            self.jump(end, vec![value]);
+            self.go_on_unreached();
+        }
+        self.body.guards.truncate(depth);
+        self.switch_to(end);
+        result
+    }
+
+    /// Gives the yield, if the last phrase has one.
+    pub(super) fn phrases(&mut self, phrases: &[Phrase]) -> Option<Value> {
+        self.publish_known(phrases);
+        let mut result = None;
+        for phrase in phrases {
+            match *phrase {
+                Phrase::Unit(unit) => _ = self.unit(unit),
+                Phrase::Yield(unit) => result = Some(self.unit(unit)),
+                Phrase::Label(label) => self.reach_label(label),
+                Phrase::Identity { declaration, source } => {
+                    if matches!(self.plan.homes[declaration], Home::Value | Home::Slot) {
+                        let value = self.held(source);
+                        self.at(source, |this| this.ascribe(declaration, value));
+                    }
+                }
+                Phrase::Variable { declaration, ref bounds, source } => {
+                    self.variable(declaration, bounds, source)
+                }
+            }
+        }
+        result
+    }
+
+    /// Other objects cannot know what needs no storage here, so they find it in slots.
+    fn publish_known(&mut self, phrases: &[Phrase]) {
+        for phrase in phrases {
+            if let Phrase::Identity { declaration, .. } = *phrase
+                && self.is_exposed(declaration)
+                && self.plan.homes[declaration] != Home::Slot
+            {
+                let value = self.applied(declaration, &Environ::Lexical);
+                self.ascribe(declaration, value);
+            }
+        }
+    }
+
+    fn variable(&mut self, declaration: DeclarationId, bounds: &[UnitId], source: Option<UnitId>) {
+        let declared = &self.program.declarations[declaration];
+        let outer = self.body.span;
+        if self.body.in_prelude == 0 {
+            self.body.span = Some(declared.span);
+        }
+        let referent = self.referent(declared.mode).expect("a variable is a name");
+        let bounds = self.bounds(bounds);
+        // Flexible rows that are about to be replaced need not be generated.
+        let replaced = source.is_some() && !self.has_fixed_rows(referent);
+        let content = if replaced { None } else { self.initial_value(referent, &mut bounds.iter().copied()) };
+        let name = if self.plan.homes[declaration] == Home::Variable {
+            let frame = self.instance(declared.range);
+            let address = self.slot_address(declared.range, Slot::Declared(declaration), frame);
+            content.into_iter().for_each(|content| self.store(address, content, true));
+            self.name_at(address, declared.mode)
+        } else {
+            let name = self.new_name(declared.mode, content);
+            self.ascribe(declaration, name);
+            name
+        };
+        if let Some(source) = source {
+            let value = self.unit(source);
+            self.assign(name, referent, value, true);
+        }
+        self.body.span = outer;
+    }
+
+    pub(super) fn parallel(&mut self, units: &[UnitId]) -> Value {
+        let routines = self.operands(units);
+        let arguments = vec![self.row_storage(TypeId::ROUTINE, &routines), self.int(units.len())];
+        self.call_runtime(
+            "a68_parallel",
+            Effects { calls: true, ..Default::default() },
+            arguments,
+            TypeId::VOID,
+        )
+    }
+}

@@ -1,0 +1,227 @@
+//! Lowers a unit, and decides when the rows in its yield must be frozen.
+//!
+//! A yield is borrowed: it may show the storage of a variable, and is right only until the next write.
+//! Whoever holds on to one across other units freezes it.
+
+use super::Lowerer;
+use super::task::Task;
+use crate::constants::prelude_source;
+use crate::mir::{BinaryOp, Comparison, Effects, Fault, Op, TypeId, Value};
+use frontend::modes::{Mode, ModeId};
+use frontend::typed::{Primitive, UnitId, UnitKind};
+
+impl Lowerer<'_> {
+    pub(super) fn unit(&mut self, unit: UnitId) -> Value {
+        self.at(unit, |this| this.dispatch(unit))
+    }
+
+    /// Runs `lower` with the unit's place as the one to blame.
+    pub(super) fn at<T>(&mut self, unit: UnitId, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.body.span;
+        if self.body.in_prelude == 0 {
+            self.body.span = Some(self.program.units[unit].span);
+        }
+        let result = lower(self);
+        self.body.span = outer;
+        result
+    }
+
+    pub(super) fn in_prelude<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        self.body.in_prelude += 1;
+        let result = lower(self);
+        self.body.in_prelude -= 1;
+        result
+    }
+
+    fn dispatch(&mut self, unit: UnitId) -> Value {
+        let mode = self.mode_of(unit);
+        let ty = self.type_of(mode);
+        match *self.kind(unit) {
+            UnitKind::Skip | UnitKind::Nil => self.zero(ty),
+            UnitKind::Denotation(_) | UnitKind::Collateral(_) | UnitKind::Row(_) | UnitKind::Unite(_) => {
+                self.stowed(unit, true)
+            }
+            UnitKind::Applied { declaration, ref environ } => self.applied(declaration, environ),
+            UnitKind::RoutineText(routine) => self.routine_text(routine),
+            UnitKind::Primitive(_) => self.site_routine(Task::Wrapper(unit)),
+            UnitKind::Foreign { .. } => self.foreign(unit),
+            UnitKind::Format { ref template, ref parts } => self.format(template, parts, ty),
+            UnitKind::Generator { ref bounds } => self.generator(mode, bounds),
+            UnitKind::Assignation { destination, source } => self.assignation(destination, source),
+            UnitKind::IdentityRelation { left, right, negated } => {
+                self.identity_relation(left, right, negated)
+            }
+            UnitKind::Call { routine, ref arguments } => self.call(routine, arguments),
+            UnitKind::Deprocedure(routine) => self.call(routine, &[]),
+            UnitKind::Widen { operand, by } => self.call_prelude(self.program.prelude[&by], &[operand]),
+            UnitKind::Slice { primary, ref indexers } => self.slice(unit, primary, indexers),
+            UnitKind::Selection { secondary, field } => self.selection(secondary, field, mode),
+            UnitKind::Transpose { matrix } => self.transpose(matrix, ty),
+            UnitKind::Diagonal { matrix, offset } => self.diagonal(matrix, offset, ty),
+            UnitKind::AddDimension { vector, dimension, bound } => {
+                self.add_dimension(vector, dimension, bound, ty)
+            }
+            UnitKind::Jump(label) => {
+                self.jump_to_label(label);
+                self.zero(ty)
+            }
+            UnitKind::Stop => {
+                self.call_runtime(
+                    "a68_stop",
+                    Effects { stops: true, ..Default::default() },
+                    Vec::new(),
+                    TypeId::VOID,
+                );
+                self.zero(ty)
+            }
+            UnitKind::Assertion(condition) => {
+                let condition = self.unit(condition);
+                self.require(condition, Fault::Assertion, &[]);
+                self.zero(ty)
+            }
+            UnitKind::Serial { range, ref phrases } => self.serial(range, phrases, ty),
+            UnitKind::Parallel(ref units) => self.parallel(units),
+            UnitKind::Conditional { condition, then, otherwise } => {
+                self.conditional(condition, then, otherwise)
+            }
+            UnitKind::Case { index, ref units, out } => self.case(index, units, out),
+            UnitKind::Conformity { subject, ref cases, out } => self.conformity(subject, cases, out),
+            UnitKind::Loop(ref clause) => self.loop_clause(clause),
+            UnitKind::Leave { condition, when } => self.leave(condition, when),
+            UnitKind::Access { range, ref calls, clause } => self.access(range, calls, clause),
+            UnitKind::Hole { ref symbol, range } => {
+                let (code, environ) = (self.import(symbol.to_string()), self.instance(range));
+                let egg = self.routine_of(code, environ);
+                self.call_routine(egg, Vec::new(), ty)
+            }
+            UnitKind::New { ref class, ref arguments } => self.new_object(class, arguments, ty),
+            UnitKind::Inner => self.inner(),
+            UnitKind::This(range) => self.instance(range),
+            UnitKind::ToPrefix(object) => self.unit(object),
+            UnitKind::Dereference(name) => {
+                let name = self.unit(name);
+                self.dereference(name, ty)
+            }
+            UnitKind::Void(unit) => {
+                self.unit(unit);
+                self.empty()
+            }
+        }
+    }
+
+    pub(super) fn dereference(&mut self, name: Value, ty: TypeId) -> Value {
+        self.require_name(name);
+        if self.ty(name) == TypeId::POINTER { self.load(name, ty) } else { self.view(name, ty) }
+    }
+
+    /// The name of mode `mode` that refers to what lies at `address`.
+    pub(super) fn name_at(&mut self, address: Value, mode: ModeId) -> Value {
+        let ty = self.type_of(mode);
+        match self.referent(mode) {
+            Some(row) if ty != TypeId::POINTER => {
+                let row = self.type_of(row);
+                let row = self.load(address, row);
+                self.view(row, ty)
+            }
+            _ => address,
+        }
+    }
+
+    fn identity_relation(&mut self, left: UnitId, right: UnitId, negated: bool) -> Value {
+        let with_nil = [left, right].iter().any(|&side| matches!(self.kind(side), UnitKind::Nil));
+        let (left, right) = (self.unit(left), self.unit(right));
+        let same = if self.ty(left) == TypeId::POINTER {
+            self.compare(Comparison::Equal, left, right)
+        } else {
+            let (left, right) = (self.descriptor(left), self.descriptor(right));
+            let mut same = self.compare(Comparison::Equal, left.base, right.base);
+            for (a, b) in left.dimensions.iter().zip(&right.dimensions).filter(|_| !with_nil) {
+                for (a, b) in [(a.lower, b.lower), (a.upper, b.upper), (a.stride, b.stride)] {
+                    let equal = self.compare(Comparison::Equal, a, b);
+                    same = self.binary(BinaryOp::And, same, equal);
+                }
+            }
+            same
+        };
+        if negated { self.not(same) } else { same }
+    }
+
+    /// A yield that stays as it is, whatever is assigned later.
+    pub(super) fn held(&mut self, unit: UnitId) -> Value {
+        let value = self.unit(unit);
+        if self.has_rows(self.ty(value)) && !self.is_frozen(unit) {
+            self.freeze(value, self.mode_of(unit))
+        } else {
+            value
+        }
+    }
+
+    pub(super) fn freeze(&mut self, value: Value, mode: ModeId) -> Value {
+        if !self.has_rows(self.ty(value)) || matches!(self.op(value), Op::Constant(_) | Op::Freeze { .. }) {
+            return value;
+        }
+        let copy = self.function(Task::Copy(mode));
+        self.emit(Op::Freeze { value, copy }, self.ty(value))
+    }
+
+    /// Whether the yield is part of what an identifier stands for, which was frozen when it was declared.
+    fn is_frozen(&self, unit: UnitId) -> bool {
+        match *self.kind(unit) {
+            UnitKind::Applied { .. } => true,
+            UnitKind::Slice { primary: whole, .. } | UnitKind::Selection { secondary: whole, .. } => {
+                self.is_frozen(whole)
+            }
+            _ => false,
+        }
+    }
+
+    /// The yields of units that are elaborated in turn and then used together.
+    pub(super) fn operands(&mut self, units: &[UnitId]) -> Vec<Value> {
+        let last_loud =
+            units.iter().skip(1).rposition(|&unit| !self.is_quiet(unit)).map_or(0, |index| index + 1);
+        units.iter().enumerate().map(|(index, &unit)| self.operand(unit, index < last_loud)).collect()
+    }
+
+    pub(super) fn operand(&mut self, unit: UnitId, hold: bool) -> Value {
+        let is_item = |mode| matches!(self.mode(mode), Mode::Any(_));
+        match *self.mode(self.mode_of(unit)) {
+            // An item hides its rows behind a pointer, so they are frozen before they go in.
+            Mode::Any(_) => self.at(unit, |this| this.stowed(unit, hold)),
+            Mode::Row { element, .. } if is_item(element) => self.at(unit, |this| this.stowed(unit, hold)),
+            _ if hold => self.held(unit),
+            _ => self.unit(unit),
+        }
+    }
+
+    /// Whether it is plain to see that elaborating the unit assigns to nothing.
+    pub(super) fn is_quiet(&mut self, unit: UnitId) -> bool {
+        if let Some(known) = self.made.quiet[unit] {
+            return known;
+        }
+        use UnitKind::*;
+        let quiet = match *self.kind(unit) {
+            Call { routine, .. } => self.only_reads(routine),
+            Denotation(_)
+            | Skip
+            | Nil
+            | RoutineText(_)
+            | Applied { .. }
+            | Slice { .. }
+            | Selection { .. } => true,
+            Collateral(_) | Dereference(_) | Unite(_) | Row(_) | Widen { .. } | Conditional { .. } => true,
+            _ => false,
+        };
+        let quiet = quiet && self.kind(unit).parts().into_iter().all(|part| self.is_quiet(part));
+        self.made.quiet[unit] = Some(quiet);
+        quiet
+    }
+
+    fn only_reads(&self, routine: UnitId) -> bool {
+        match self.kind(prelude_source(self.program, routine)) {
+            UnitKind::Primitive(Primitive::Builtin(name)) => &**name != "append",
+            UnitKind::Primitive(Primitive::Pure(_)) => true,
+            UnitKind::Primitive(Primitive::Runtime { effects, .. }) => effects.reads && !effects.calls,
+            _ => false,
+        }
+    }
+}

@@ -34,6 +34,7 @@ const FILES: &[&str] = &[
     include_str!("../prelude/functions.a68"),
     include_str!("../prelude/special-functions.a68"),
     include_str!("../prelude/complex-functions.a68"),
+    include_str!("../prelude/transput.a68"),
     include_str!("../prelude/parallel.a68"),
 ];
 

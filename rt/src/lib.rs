@@ -22,3 +22,4 @@ mod signal;
 mod stack;
 mod start;
 pub mod text;
+pub mod transput;

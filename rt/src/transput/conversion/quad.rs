@@ -1,0 +1,161 @@
+//! Arithmetic on binary128 magnitudes.
+//!
+//! Needs: the compiler's support routines and glibc. Stable Rust has no `f128`, so they are called from
+//! assembly, with their operands in vector registers.
+
+use std::arch::asm;
+use std::arch::x86_64::__m128i;
+use std::ffi::CStr;
+use std::mem::transmute;
+use std::ops::{Add, Div, Mul, Sub};
+
+const FRACTION_BITS: u32 = 112;
+const BIAS: i64 = 16383;
+const SIGN: u128 = 1 << 127;
+const INFINITY: u128 = 0x7fff << FRACTION_BITS;
+
+/// The bits of a number that is not negative, which are ordered as the numbers are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Quad(u128);
+
+unsafe extern "C" {
+    fn __addtf3();
+    fn __subtf3();
+    fn __multf3();
+    fn __divtf3();
+    fn __extenddftf2();
+    fn __trunctfdf2();
+    fn strtof128();
+}
+
+/// Calls a routine whose operands and result are floating-point numbers, given by their bits.
+macro_rules! call {
+    ($routine:ident, $left:expr, $right:expr) => {{
+        let (left, right): (u128, u128) = ($left, $right);
+        // SAFETY: the routine follows the C convention, takes its operands in xmm0 and xmm1, yields in
+        // xmm0 and has no effect; any 128 bits are a valid vector.
+        unsafe {
+            let mut value = transmute::<u128, __m128i>(left);
+            let right = transmute::<u128, __m128i>(right);
+            asm!("call {}", sym $routine, inout("xmm0") value, in("xmm1") right, clobber_abi("C"));
+            transmute::<__m128i, u128>(value)
+        }
+    }};
+}
+
+impl Quad {
+    pub const ZERO: Quad = Quad(0);
+    pub const TEN: Quad = Quad::exact(10);
+
+    /// Whether a LONG REAL has a minus sign, and its magnitude.
+    pub fn split(bits: u128) -> (bool, Quad) {
+        (bits & SIGN != 0, Quad(bits & !SIGN))
+    }
+
+    pub fn signed(self, negative: bool) -> u128 {
+        if negative { self.0 | SIGN } else { self.0 }
+    }
+
+    /// The nearest number to a decimal without a sign or a point, such as `15e-1`.
+    pub fn parse(text: &CStr) -> Quad {
+        let value: __m128i;
+        // SAFETY: `strtof128` follows the C convention, reads the string, and yields in xmm0.
+        unsafe {
+            asm!("call {}", sym strtof128, in("rdi") text.as_ptr(), in("rsi") 0_usize, out("xmm0") value, clobber_abi("C"));
+            Quad(transmute::<__m128i, u128>(value))
+        }
+    }
+
+    /// An integer of at most 113 significant bits.
+    pub const fn exact(integer: u128) -> Quad {
+        if integer == 0 {
+            return Quad::ZERO;
+        }
+        let top = integer.ilog2();
+        let fraction = (integer << (127 - top) << 1) >> (128 - FRACTION_BITS);
+        Quad((BIAS as u128 + top as u128) << FRACTION_BITS | fraction)
+    }
+
+    pub fn from_double(value: f64) -> Quad {
+        Quad(call!(__extenddftf2, value.to_bits().into(), 0))
+    }
+
+    pub fn to_double(self) -> f64 {
+        f64::from_bits(call!(__trunctfdf2, self.0, 0) as u64)
+    }
+
+    pub fn power_of_ten(exponent: i64) -> Quad {
+        let mut rest = exponent.unsigned_abs();
+        let mut power = Quad::exact(1);
+        if rest <= 38 {
+            power = Quad::exact(10_u128.pow(rest as u32));
+        } else {
+            let mut square = Quad::TEN;
+            while rest > 0 {
+                if rest & 1 == 1 {
+                    power = power * square;
+                }
+                (square, rest) = (square * square, rest >> 1);
+            }
+        }
+        if exponent < 0 { Quad::exact(1) / power } else { power }
+    }
+
+    pub fn is_infinite(self) -> bool {
+        self.0 == INFINITY
+    }
+
+    pub fn is_nan(self) -> bool {
+        self.0 > INFINITY
+    }
+
+    /// The `n` for which a normal number is at least 2 ** n and less than twice that.
+    pub fn binary_exponent(self) -> i64 {
+        (self.0 >> FRACTION_BITS) as i64 - BIAS
+    }
+
+    /// The integral part of a number below 256.
+    pub fn integral_part(self) -> u8 {
+        match self.binary_exponent() {
+            ..0 => 0,
+            exponent => {
+                let significand = self.0 & ((1 << FRACTION_BITS) - 1) | 1 << FRACTION_BITS;
+                (significand >> (i64::from(FRACTION_BITS) - exponent)) as u8
+            }
+        }
+    }
+}
+
+macro_rules! operators {
+    ($($operator:ident $method:ident $routine:ident),*) => {$(
+        impl $operator for Quad {
+            type Output = Quad;
+            fn $method(self, other: Quad) -> Quad {
+                Quad(call!($routine, self.0, other.0))
+            }
+        }
+    )*};
+}
+
+operators!(Add add __addtf3, Sub sub __subtf3, Mul mul __multf3, Div div __divtf3);
+
+#[cfg(test)]
+mod tests {
+    use super::Quad;
+
+    #[test]
+    fn operands_reach_the_support_routines_in_order() {
+        let (seven, two) = (Quad::exact(7), Quad::from_double(2.0));
+        let results = [seven + two, seven - two, seven * two, seven / two].map(Quad::to_double);
+        assert_eq!(results, [9.0, 5.0, 14.0, 3.5]);
+        assert_eq!((seven / two).integral_part(), 3);
+    }
+
+    #[test]
+    fn powers_of_ten_are_exact_while_they_fit() {
+        assert_eq!(Quad::power_of_ten(38), Quad::parse(c"1e38"));
+        assert_eq!(Quad::power_of_ten(48), Quad::parse(c"1e48"));
+        assert_eq!(Quad::power_of_ten(-1), Quad::parse(c"1e-1"));
+        assert!(Quad::power_of_ten(5000).is_infinite());
+    }
+}

@@ -1,0 +1,71 @@
+//! Keeps the output of ALGOL 68, C and FORTRAN in order, though each has buffers of its own.
+//!
+//! Needs: before a foreign call, and when a callback returns to foreign code, generated code calls
+//! `a68_hand_over` unless `a68_writer` already names that language.
+//! Promises: a run of calls in one language costs one load and one branch each.
+
+use std::ptr;
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU8};
+
+const ALGOL_68: u8 = 0;
+const FORTRAN: u8 = 2;
+
+/// The language that may have written last: 0 for ALGOL 68, 1 for C, 2 for FORTRAN.
+#[unsafe(export_name = "a68_writer")]
+static WRITER: AtomicU8 = AtomicU8::new(ALGOL_68);
+/// Whether foreign buffers may hold text that is older than any in ours.
+static FOREIGN_PENDING: AtomicBool = AtomicBool::new(false);
+static FORTRAN_PENDING: AtomicBool = AtomicBool::new(false);
+
+#[unsafe(no_mangle)]
+extern "C" fn a68_hand_over(language: u8) {
+    let _guard = crate::parallel::lock();
+    super::book::flush_books(ptr::null());
+    // FORTRAN flushes C's standard output before it writes, but C knows nothing of FORTRAN's.
+    if language == FORTRAN {
+        FORTRAN_PENDING.store(true, Relaxed);
+    } else if FORTRAN_PENDING.swap(false, Relaxed) {
+        flush_fortran();
+    }
+    FOREIGN_PENDING.store(true, Relaxed);
+    WRITER.store(language, Relaxed);
+}
+
+/// Notes that our buffers are about to get text.
+#[inline]
+pub fn take_over() {
+    WRITER.store(ALGOL_68, Relaxed);
+}
+
+/// Writes what foreign code has left in its buffers. It is due before each write of ours.
+pub fn flush() {
+    if !FOREIGN_PENDING.load(Relaxed) {
+        return;
+    }
+    if FORTRAN_PENDING.load(Relaxed) {
+        flush_fortran();
+    }
+    // SAFETY: a null stream stands for all of them.
+    unsafe { libc::fflush(ptr::null_mut()) };
+    // Until we write, foreign calls go on without a hand-over, so their buffers may fill again.
+    if WRITER.load(Relaxed) == ALGOL_68 {
+        FOREIGN_PENDING.store(false, Relaxed);
+        FORTRAN_PENDING.store(false, Relaxed);
+    }
+}
+
+fn flush_fortran() {
+    type Flush = unsafe extern "C" fn(unit: *const i32);
+    static FLUSH: OnceLock<Option<Flush>> = OnceLock::new();
+    // SAFETY: the name ends in NUL; libgfortran's routine has this signature, and null means it is absent.
+    let flush = FLUSH.get_or_init(|| unsafe {
+        let routine = libc::dlsym(libc::RTLD_DEFAULT, c"_gfortran_flush_i4".as_ptr());
+        std::mem::transmute::<*mut libc::c_void, Option<Flush>>(routine)
+    });
+    if let Some(flush) = flush {
+        // SAFETY: a null unit stands for all of them.
+        unsafe { flush(ptr::null()) };
+    }
+}

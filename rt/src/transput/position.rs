@@ -1,0 +1,177 @@
+//! The layout routines, and the others that move or ask about a file's position.
+
+use super::book::Mood;
+use super::file::{Event, FORM_FEED, File, FileValue};
+use crate::error::fail;
+use crate::layout::Site;
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_new_line(site: &Site, name: *mut FileValue) {
+    File::with(site, name, |file| {
+        if is_writing(file) { file.writer().put_end(b'\n') } else { pass_end(file, b'\n') }
+    });
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_new_page(site: &Site, name: *mut FileValue) {
+    File::with(site, name, |file| {
+        if is_writing(file) { file.writer().put_end(FORM_FEED) } else { pass_end(file, FORM_FEED) }
+    });
+}
+
+fn pass_end(file: &mut File, end: u8) {
+    if !file.reader().lacks_line_end() {
+        file.check_end();
+    }
+    skip_past(file, end);
+}
+
+/// Moves past the next `end`; tells whether there was one.
+pub fn skip_past(file: &mut File, end: u8) -> bool {
+    let book = file.reader();
+    while let Some(character) = book.get() {
+        if character == end {
+            return true;
+        }
+    }
+    let supplied = end == b'\n' && book.lacks_line_end();
+    if supplied {
+        book.supply_line_end();
+    }
+    supplied
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_space(site: &Site, name: *mut FileValue) {
+    File::with(site, name, space);
+}
+
+fn space(file: &mut File) {
+    if is_writing(file) {
+        file.writer().put_spaces(1);
+    } else {
+        file.reader().get();
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_backspace(site: &Site, name: *mut FileValue) {
+    File::with(site, name, backspace);
+}
+
+pub fn backspace(file: &mut File) {
+    is_writing(file);
+    let book = file.book();
+    if book.step_back() {
+        return;
+    }
+    if book.channel.set_possible() {
+        set(file, -1);
+    } else {
+        let title = book.title();
+        file.raise(Event::TransputError, format_args!("cannot backspace any further in {title}"));
+    }
+}
+
+/// Moves by a distance from the present position, and yields the new position.
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_set(site: &Site, name: *mut FileValue, distance: i64) -> i64 {
+    File::with(site, name, |file| set(file, distance))
+}
+
+fn set(file: &mut File, distance: i64) -> i64 {
+    let book = file.book();
+    if book.mood == Mood::Undetermined && book.channel.get_possible() {
+        // This finds any marks at the start, from which positions count.
+        file.reader().peek();
+    } else {
+        is_writing(file);
+    }
+    let book = file.book();
+    let length = book.length().unwrap_or_else(|error| book.fail("set", &error));
+    let from = book.position();
+    match from.checked_add_signed(distance).filter(|&position| position <= length) {
+        Some(position) => book.move_to(position).unwrap_or_else(|error| book.fail("set", &error)),
+        None => {
+            let title = book.title();
+            let message =
+                format_args!("cannot move by {distance} from {from} in {title}, whose length is {length}");
+            file.raise(Event::FileEnd, message);
+        }
+    }
+    file.book().position() as i64
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_reset(site: &Site, name: *mut FileValue) {
+    File::with(site, name, |file| {
+        let book = file.book();
+        book.reset().unwrap_or_else(|error| book.fail("reset", &error));
+    });
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_set_char_number(site: &Site, name: *mut FileValue, number: i64) {
+    File::with(site, name, |file| {
+        if number < 1 {
+            fail(site, format_args!("the character number is {number}, but must be at least 1"));
+        }
+        let distance = number - file.book().place().character;
+        (distance..0).for_each(|_| backspace(file));
+        if is_writing(file) {
+            file.writer().put_spaces(distance.max(0) as usize);
+        } else if (0..distance).any(|_| file.reader().get_if(|character| character != b'\n').is_none()) {
+            file.raise(Event::TransputError, format_args!("the line ends before character number {number}"));
+        }
+    });
+}
+
+/// The page number for 0, the line number for 1, else the character number.
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_place(site: &Site, name: *mut FileValue, which: i64) -> i64 {
+    let place = File::with(site, name, |file| file.book().place());
+    match which {
+        0 => place.page,
+        1 => place.line,
+        _ => place.character,
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_end_of_file(site: &Site, name: *mut FileValue) -> bool {
+    File::with(site, name, |file| file.reader().peek().is_none())
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_end_of_line(site: &Site, name: *mut FileValue) -> bool {
+    File::with(site, name, |file| {
+        let book = file.reader();
+        book.peek() == Some(b'\n') || book.lacks_line_end()
+    })
+}
+
+/// Whether the file is in write mood. A channel that allows only one mood settles it.
+#[inline]
+fn is_writing(file: &mut File) -> bool {
+    match file.book().mood {
+        Mood::Undetermined => settle_mood(file),
+        mood => mood == Mood::Write,
+    }
+}
+
+#[cold]
+fn settle_mood(file: &mut File) -> bool {
+    let channel = file.book().channel;
+    if !channel.get_possible() {
+        file.writer();
+    } else if !channel.put_possible() {
+        file.reader();
+    } else {
+        let title = file.book().title();
+        fail(
+            file.site,
+            format_args!("it is not known yet whether {title} is read or written; use `get` or `put`"),
+        );
+    }
+    !channel.get_possible()
+}

@@ -1,0 +1,66 @@
+//! Formatless output.
+
+use super::book::Book;
+use super::conversion::{self, FLIP, FLOP, Number, bits_of};
+use super::file::{File, FileValue, STAND_OUT, standard_file};
+use super::straighten::{Value, items};
+use crate::error::fail;
+use crate::layout::{Kind, Row, Site};
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_print(site: &Site, list: &Row<1>) {
+    a68_put(site, standard_file(site, STAND_OUT), list);
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_put(site: &Site, name: *mut FileValue, list: &Row<1>) {
+    File::with(site, name, |file| {
+        file.writer().binary = false;
+        for item in items(site, list) {
+            item.for_each_plain(site, &mut |value| match value.shape.kind {
+                Kind::Layout => file.lay_out(value.get()),
+                _ => put_plain(site, file.writer(), value),
+            });
+        }
+    });
+}
+
+#[inline]
+pub fn put_plain(site: &Site, book: &mut Book, value: Value) {
+    if value.with_characters(|characters| book.put(before_null(characters))).is_some() {
+        return;
+    }
+    match (Number::of(value), value.shape.kind) {
+        (Some(number), _) => book.put_with(|out| conversion::standard(&number, out)),
+        (_, Kind::Bool) => book.put_char(flip_or_flop(value.get())),
+        _ => put_rarer(site, book, value),
+    }
+}
+
+fn put_rarer(site: &Site, book: &mut Book, value: Value) {
+    match value.shape.kind {
+        Kind::Compl => value.fields().for_each(|part| put_plain(site, book, part)),
+        Kind::Bits => {
+            let (bits, width) = bits_of(value);
+            book.put_with(|out| {
+                out.extend((0..width).rev().map(|place| flip_or_flop(bits >> place & 1 == 1)))
+            });
+        }
+        Kind::Format => fail(site, format_args!("a format needs `printf` or `putf`")),
+        _ => fail(site, format_args!("a value of mode {} cannot be put", value.shape.name())),
+    }
+}
+
+pub fn flip_or_flop(truth: bool) -> u8 {
+    if truth { FLIP } else { FLOP }
+}
+
+/// As in Genie, a string ends at its first `null character`: programs pad with those.
+#[inline]
+pub fn before_null(characters: &[u8]) -> &[u8] {
+    let null = match characters.len() {
+        ..16 => characters.iter().position(|&character| character == 0),
+        _ => memchr::memchr(0, characters),
+    };
+    &characters[..null.unwrap_or(characters.len())]
+}

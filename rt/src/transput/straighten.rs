@@ -1,0 +1,167 @@
+//! Straightening: the plain values, or the names of plain values, in an item of any mode.
+//!
+//! Promises: a COMPL and a one-dimensional row of CHAR stay whole. A union stands for its present member.
+
+use std::borrow::Cow;
+
+use crate::error::fail;
+use crate::layout::{AnyRow, Item, Kind, Row, Shape, Site, Text};
+use crate::text::bytes::{self, Bytes};
+
+/// Live storage that holds a value of this shape. Only generated code's items give rise to one.
+#[derive(Clone, Copy, Debug)]
+pub struct Value {
+    pub shape: &'static Shape,
+    data: *mut u8,
+}
+
+/// The items of a `[] HIDDENOUT` or a `[] HIDDENIN`.
+#[inline]
+pub fn items<'a>(site: &'a Site, row: &Row<1>) -> impl Iterator<Item = Value> + 'a {
+    // SAFETY: the prelude declares the elements to be items.
+    row.elements().map(move |item| Value::of(site, unsafe { &*item.cast::<Item>() }))
+}
+
+impl Value {
+    #[inline]
+    pub fn of(site: &Site, item: &Item) -> Value {
+        let Some(shape) = item.shape else { fail(site, format_args!("SKIP cannot be transput")) };
+        let value = Value { shape, data: item.data.cast_mut() };
+        if shape.kind == Kind::Union { value.member(site) } else { value }
+    }
+
+    /// Visits each plain value in this one.
+    #[inline]
+    pub fn for_each_plain(self, site: &Site, visit: &mut impl FnMut(Value)) {
+        if self.is_plain() { visit(self) } else { self.for_each_part(site, false, visit) }
+    }
+
+    /// Visits each plain variable in the one to which this name refers.
+    #[inline]
+    pub fn for_each_name(self, site: &Site, visit: &mut impl FnMut(Value)) {
+        let variable = match self.shape.kind {
+            Kind::Name => Value { shape: self.shape.inner(), data: self.get() },
+            Kind::RowName => self,
+            _ => fail(site, format_args!("input needs a name, not a value of mode {}", self.shape.name())),
+        };
+        // A pointer and a descriptor both start with the address that is null for NIL.
+        if self.get::<*mut u8>().is_null() {
+            fail(site, format_args!("input cannot be assigned to NIL"));
+        }
+        if variable.is_plain() { visit(variable) } else { variable.for_each_part(site, true, visit) }
+    }
+
+    fn for_each_part(self, site: &Site, assigning: bool, visit: &mut dyn FnMut(Value)) {
+        match self.shape.kind {
+            _ if self.is_plain() => visit(self),
+            Kind::Struct => self.fields().for_each(|field| field.for_each_part(site, assigning, visit)),
+            Kind::Union => {
+                let member = self.member(site);
+                // A row in a union is a value, whose elements others may share.
+                if assigning && holds_row(member.shape) {
+                    fail(
+                        site,
+                        format_args!("input cannot be assigned to the {} in a union", member.shape.name()),
+                    );
+                }
+                member.for_each_part(site, assigning, visit);
+            }
+            _ => {
+                // SAFETY: the shape is a row's, and nothing else runs until the dimensions are copied.
+                let row = unsafe { AnyRow::at(self.data, self.shape.size as usize) };
+                // An event routine may assign to a FLEX name meanwhile.
+                let dimensions = match self.shape.kind {
+                    Kind::FlexRow => Cow::Owned(row.dimensions.to_vec()),
+                    _ => Cow::Borrowed(row.dimensions),
+                };
+                let shape = self.shape.inner();
+                AnyRow { base: row.base, dimensions: &dimensions }
+                    .for_each(&mut |data| Value { shape, data }.for_each_part(site, assigning, visit));
+            }
+        }
+    }
+
+    #[inline]
+    fn is_plain(self) -> bool {
+        match self.shape.kind {
+            Kind::Struct | Kind::Union => false,
+            Kind::Row | Kind::FlexRow | Kind::RowName => {
+                self.shape.size == 1 && self.shape.inner().kind == Kind::Char
+            }
+            _ => true,
+        }
+    }
+
+    fn member(self, site: &Site) -> Value {
+        match (Item { shape: Some(self.shape), data: self.data }).ununited() {
+            Item { shape: Some(shape), data } => Value { shape, data: data.cast_mut() },
+            _ => fail(site, format_args!("the {} that is transput has no value", self.shape.name())),
+        }
+    }
+
+    /// The fields of a structure or a COMPL.
+    pub fn fields(self) -> impl Iterator<Item = Value> {
+        let field = move |part: &crate::layout::Part| Value {
+            shape: part.shape,
+            data: self.data.wrapping_add(part.key as usize),
+        };
+        self.shape.parts().iter().map(field)
+    }
+
+    /// The elements of a plain row, which is one of CHAR.
+    pub fn elements(self) -> impl ExactSizeIterator<Item = Value> {
+        let shape = self.shape.inner();
+        self.get::<Row<1>>().elements().map(move |data| Value { shape, data })
+    }
+
+    /// Gives `use_them` the characters of a CHAR, a plain row or a BYTES; `None` for other modes.
+    #[inline]
+    pub fn with_characters<R>(self, use_them: impl FnOnce(&[u8]) -> R) -> Option<R> {
+        Some(match self.shape.kind {
+            Kind::Char => use_them(&[self.get()]),
+            Kind::Row | Kind::FlexRow | Kind::RowName => use_them(&self.get::<Text>().bytes()),
+            Kind::Bytes => use_them(bytes::content(self.get::<Bytes>())),
+            _ => return None,
+        })
+    }
+
+    /// Assigns to a STRING, or to a CHAR, a fixed row or a BYTES that has room for just so many characters.
+    pub fn assign_characters(self, site: &Site, characters: &[u8]) -> bool {
+        match (self.shape.kind, characters) {
+            (Kind::FlexRow, _) => self.set(Text::new(site, characters)),
+            (Kind::Char, &[character]) => self.set(character),
+            (Kind::Row | Kind::RowName, _) if self.elements().len() == characters.len() => {
+                self.elements().zip(characters).for_each(|(element, &character)| element.set(character));
+            }
+            (Kind::Bytes, _) if characters.len() <= bytes::width(self.shape.size) => {
+                self.set(bytes::new(site, characters));
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// `T` is the layout of the value's mode, or of its start.
+    #[inline]
+    pub fn get<T: Copy>(self) -> T {
+        debug_assert!(size_of::<T>() <= self.shape.bytes as usize);
+        // SAFETY: the storage is live, and callers choose `T` by the shape.
+        unsafe { self.data.cast::<T>().read_unaligned() }
+    }
+
+    /// `T` is the layout of the variable's mode, and the variable came from `for_each_name`.
+    #[inline]
+    pub fn set<T: Copy>(self, value: T) {
+        debug_assert!(size_of::<T>() == self.shape.bytes as usize);
+        // SAFETY: the storage is live and the program's to change, and callers choose `T` by the shape.
+        unsafe { self.data.cast::<T>().write_unaligned(value) }
+    }
+}
+
+fn holds_row(shape: &Shape) -> bool {
+    match shape.kind {
+        Kind::Row | Kind::FlexRow => true,
+        Kind::Struct => shape.parts().iter().any(|field| holds_row(field.shape)),
+        _ => false,
+    }
+}

@@ -45,7 +45,7 @@ fn words_that_the_report_does_not_reserve_give_way() {
 
 #[test]
 fn supper_reserves_only_words_in_small_letters() {
-    let text = "begin mode Heap = int, Comment = Heap; heap Heap a; REF Comment b; skip end";
+    let text = "begin mode Heap = int, Comment = Heap; heap Heap a; ref Comment b; skip end";
     check(text, Indication, &["int", "Heap", "Heap", "Comment"]);
 }
 

@@ -1,0 +1,163 @@
+//! The command line. The comments here are the text of `--help` and of the man page.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+/// Ends the process with status 2 on wrong usage.
+pub fn parse() -> Command {
+    CommandLine::parse().command
+}
+
+/// An optimizing ALGOL 68 compiler on LLVM
+#[derive(Parser)]
+#[command(name = "a68llvm", version, args_override_self = true)]
+pub struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compile and link an executable
+    Build(Build),
+    /// Build in a cache and run, passing on input, output and exit status
+    Run(Run),
+    /// Report faults, and make nothing
+    Check(Input),
+    /// Print the man page, or completions for a shell
+    Generate { kind: Generated },
+}
+
+impl Command {
+    pub fn message_format(&self) -> MessageFormat {
+        match self {
+            Command::Build(Build { input, .. }) | Command::Run(Run { input, .. }) | Command::Check(input) => {
+                input.message_format
+            }
+            Command::Generate { .. } => MessageFormat::Human,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    pub input: Input,
+    /// Where to write the result [default: named after the particular program's file]
+    #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+    /// Write a stage's result in place of an executable, to standard output unless -o is given
+    #[arg(long, value_name = "KIND")]
+    pub emit: Option<Emit>,
+    /// Write a rule for make that lists every file that was read
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub dep_file: Option<PathBuf>,
+    #[command(flatten)]
+    pub code: Code,
+    #[command(flatten)]
+    pub libraries: Libraries,
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub code: Code,
+    #[command(flatten)]
+    pub libraries: Libraries,
+    /// The program's own arguments
+    #[arg(last = true, value_name = "ARG")]
+    pub arguments: Vec<OsString>,
+}
+
+#[derive(Args, Debug)]
+pub struct Input {
+    /// ALGOL 68 sources, objects, archives, shared libraries, and FORTRAN or C sources
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    /// Look in this folder for modules and included files
+    #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub include: Vec<PathBuf>,
+    /// How bold words are written [default: from a pragmat, or recognized from the text]
+    #[arg(long, value_parser = ["upper", "quote", "point", "supper"])]
+    pub stropping: Option<String>,
+    /// Whose extensions and string breaks apply [default: gnu under supper stropping, else genie]
+    #[arg(long, value_parser = ["genie", "gnu"])]
+    pub dialect: Option<String>,
+    /// The bits in the default INTEGER or int of foreign code
+    #[arg(long, value_name = "BITS", default_value = "32")]
+    #[arg(value_parser = PossibleValuesParser::new(["32", "64"]).try_map(|bits| bits.parse::<u8>()))]
+    pub foreign_int: u8,
+    /// The form of diagnostics; json is one object a line
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Code")]
+pub struct Code {
+    /// How hard to optimize, from 0 to 3
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=3))]
+    pub optimization: u8,
+    /// Drop the run-time checks
+    #[arg(long)]
+    pub unchecked: bool,
+    /// The processor: native, or an LLVM name [default: a portable one for build, native for run]
+    #[arg(long, value_name = "NAME")]
+    pub cpu: Option<String>,
+    /// Describe variables and modes for a debugger
+    #[arg(short = 'g')]
+    pub debug: bool,
+    /// Leave out an optional pass over the MIR
+    #[arg(long, value_name = "PASS", value_delimiter = ',')]
+    #[arg(value_parser = PossibleValuesParser::new(middle::passes::optional()))]
+    pub skip_pass: Vec<String>,
+    /// Print the time that each stage and pass takes
+    #[arg(long)]
+    pub time_passes: bool,
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "Linking")]
+pub struct Libraries {
+    /// Look in this folder for libraries
+    #[arg(short = 'L', value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub folders: Vec<PathBuf>,
+    /// Link with libNAME.so or libNAME.a
+    #[arg(short = 'l', value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    pub names: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Emit {
+    /// The tokens
+    Tokens,
+    /// The syntax tree
+    Tree,
+    /// The MIR, after the chosen optimization
+    Mir,
+    /// The layouts of frames and objects
+    Layout,
+    /// LLVM IR, after the chosen optimization
+    Llvm,
+    /// Assembly language
+    Asm,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum MessageFormat {
+    Human,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Generated {
+    Man,
+    Bash,
+    Zsh,
+    Fish,
+}

@@ -1,0 +1,115 @@
+//! Takes sources through the three stages: frontend, middle and backend.
+
+use frontend::diagnostic::Diagnostic;
+use frontend::source::{RawFile, Sources};
+use frontend::typed::{self, UnitKind};
+use llvm_backend::{Error, Output};
+
+use crate::arguments::{Emit, Input};
+use crate::build::Job;
+use crate::files::Files;
+use crate::link::Hole;
+use crate::report::{Outcome, Reporter};
+
+/// A program that the front end has accepted.
+pub struct Checked {
+    pub sources: Sources,
+    program: typed::Program,
+}
+
+pub fn check(
+    sources: Vec<RawFile>,
+    input: &Input,
+    files: &mut Files,
+    reporter: &Reporter,
+) -> Outcome<Checked> {
+    reporter.progress("checking");
+    let frontend::Analyzed { sources, program, diagnostics, .. } =
+        frontend::analyze(sources, &options(input), files);
+    reporter.report(&diagnostics, &sources)?;
+    let program = program.expect("a program without errors has a tree");
+    let options = middle::Options { checked: true, foreign_int: input.foreign_int };
+    reporter.report(&middle::check_foreign_holes(&program, &options), &sources)?;
+    Ok(Checked { sources, program })
+}
+
+/// The text of `--emit tokens` or `--emit tree`.
+pub fn syntax(
+    kind: Emit,
+    sources: Vec<RawFile>,
+    input: &Input,
+    files: &mut Files,
+    reporter: &Reporter,
+) -> Outcome<Vec<u8>> {
+    let dump = if kind == Emit::Tokens { frontend::dump_tokens } else { frontend::dump_tree };
+    let frontend::Dump { sources, text, diagnostics } = dump(sources, &options(input), files);
+    reporter.report(&diagnostics, &sources)?;
+    Ok(text.into_bytes())
+}
+
+fn options(input: &Input) -> frontend::Options {
+    // clap has let through only words that parse.
+    frontend::Options {
+        stropping: input.stropping.as_deref().and_then(|word| word.parse().ok()),
+        dialect: input.dialect.as_deref().and_then(|word| word.parse().ok()),
+    }
+}
+
+/// An object, or the text of a later stage.
+pub fn translate(checked: &Checked, job: &Job, emit: Option<Emit>) -> Outcome<Vec<u8>> {
+    let Job { input, code, reporter, .. } = *job;
+    reporter.progress("optimizing the MIR");
+    let options = middle::Options { checked: !code.unchecked, foreign_int: input.foreign_int };
+    let mut program = job.timed("lower", || middle::lower(&checked.program, &checked.sources, &options));
+    if emit == Some(Emit::Layout) {
+        return Ok(program.layouts().to_string().into_bytes());
+    }
+    let options = middle::passes::Options {
+        optimize: code.optimization > 0,
+        debug: code.debug,
+        skip: code.skip_pass.clone(),
+    };
+    job.tell_times(&middle::passes::run(&mut program, &options));
+    let output = match emit {
+        Some(Emit::Mir) => return Ok(program.to_string().into_bytes()),
+        Some(Emit::Llvm) => Output::Ir,
+        Some(Emit::Asm) => Output::Assembly,
+        _ => Output::Object,
+    };
+
+    reporter.progress("generating code");
+    // Without -g the folder stays out of the object, so that a build is the same wherever it is made.
+    let directory =
+        std::env::current_dir().ok().filter(|_| code.debug).unwrap_or_default().display().to_string();
+    let options = llvm_backend::Options {
+        level: code.optimization,
+        cpu: job.cpu.map(String::from),
+        debug: code.debug,
+        directory,
+    };
+    let compiled = llvm_backend::compile(&program, &options, output).map_err(|error| {
+        let reported = reporter.fail(Diagnostic::error(error.to_string()));
+        if matches!(error, Error::UnknownCpu(_)) { reported.for_usage() } else { reported }
+    })?;
+    job.tell_times(&compiled.timings);
+    Ok(compiled.bytes)
+}
+
+impl Checked {
+    /// The name of the source that holds the particular program.
+    pub fn program_file(&self) -> Option<&str> {
+        Some(self.sources.name(self.program.units[self.program.particular?].span.file))
+    }
+
+    pub fn holes(&self) -> Vec<Hole> {
+        let holes = self.program.units.values().filter_map(|unit| match &unit.kind {
+            UnitKind::Foreign { language, name } => Some(Hole {
+                name: name.to_string(),
+                symbol: middle::foreign_symbol(*language, name),
+                span: unit.span,
+            }),
+            _ => None,
+        });
+        holes.collect()
+    }
+}

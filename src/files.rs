@@ -1,0 +1,138 @@
+//! Reads files for the stages, and remembers every path that a build depends on.
+//!
+//! Promises: a path that was tried and found empty is remembered too, since a file that appears there
+//! would change the build.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use frontend::source::{Loader, RawFile};
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_128;
+
+use crate::report::cause;
+
+/// The most bytes in one source.
+pub const LARGEST_SOURCE: u64 = 64 << 20;
+
+pub struct Files<'a> {
+    folders: &'a [PathBuf],
+    seen: BTreeMap<PathBuf, Sighting>,
+    /// The one name of each source that has been read, by device and inode.
+    names: BTreeMap<(u64, u64), String>,
+    /// The path behind each name, which differs from it if it is not UTF-8.
+    paths: BTreeMap<String, PathBuf>,
+}
+
+/// What was at a path.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Sighting {
+    Absent,
+    /// A hash of the bytes that were read.
+    Contents(u128),
+    /// A hash of the times, size and inode of a file that some other program reads.
+    Stamp(u128),
+    /// A pipe or a device, which would not say the same again.
+    Fleeting,
+}
+
+impl Sighting {
+    pub fn still_holds(self, path: &Path) -> bool {
+        match self {
+            Sighting::Contents(hash) => {
+                path.is_file() && fs::read(path).is_ok_and(|bytes| xxh3_128(&bytes) == hash)
+            }
+            Sighting::Absent | Sighting::Stamp(_) => Sighting::stamp(path) == self,
+            Sighting::Fleeting => false,
+        }
+    }
+
+    pub fn stamp(path: &Path) -> Sighting {
+        match fs::metadata(path) {
+            Ok(file) if file.is_file() => {
+                let times = (file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec());
+                Sighting::Stamp(xxh3_128(format!("{:?}", (times, file.ino(), file.len())).as_bytes()))
+            }
+            Ok(file) if !file.is_dir() => Sighting::Fleeting,
+            _ => Sighting::Absent,
+        }
+    }
+}
+
+impl<'a> Files<'a> {
+    /// `folders` are those of `-I`.
+    pub fn new(folders: &'a [PathBuf]) -> Files<'a> {
+        Files { folders, seen: BTreeMap::new(), names: BTreeMap::new(), paths: BTreeMap::new() }
+    }
+
+    /// Reads a source, or says why that cannot be done.
+    pub fn source(&mut self, path: &Path) -> Result<RawFile, String> {
+        self.read_source(path).map_err(|error| cause(&error))
+    }
+
+    fn read_source(&mut self, path: &Path) -> io::Result<RawFile> {
+        let file = File::open(path)?;
+        let details = file.metadata()?;
+        let mut bytes = Vec::with_capacity(details.len().min(LARGEST_SOURCE) as usize + 1);
+        if file.take(LARGEST_SOURCE + 1).read_to_end(&mut bytes)? as u64 > LARGEST_SOURCE {
+            return Err(io::Error::other(format!("a source may have at most {} MiB", LARGEST_SOURCE >> 20)));
+        }
+        let sighting =
+            if details.is_file() { Sighting::Contents(xxh3_128(&bytes)) } else { Sighting::Fleeting };
+        self.seen.entry(path.to_path_buf()).or_insert(sighting);
+        let name =
+            self.names.entry((details.dev(), details.ino())).or_insert_with(|| path.display().to_string());
+        self.paths.entry(name.clone()).or_insert_with(|| path.to_path_buf());
+        Ok(RawFile { name: name.clone(), bytes })
+    }
+
+    /// Notes a file that another program will read, and tells whether it is there.
+    pub fn note(&mut self, path: &Path) -> bool {
+        *self.seen.entry(path.to_path_buf()).or_insert_with(|| Sighting::stamp(path)) != Sighting::Absent
+    }
+
+    /// Notes that what depends on this file is not known in full.
+    pub fn distrust(&mut self, path: &Path) {
+        self.seen.insert(path.to_path_buf(), Sighting::Fleeting);
+    }
+
+    pub fn sightings(&self) -> impl Iterator<Item = (&Path, Sighting)> {
+        self.seen.iter().map(|(path, sighting)| (path.as_path(), *sighting))
+    }
+
+    /// The files that were read or noted.
+    pub fn used(&self) -> impl Iterator<Item = &Path> {
+        self.sightings().filter(|(_, sighting)| *sighting != Sighting::Absent).map(|(path, _)| path)
+    }
+
+    /// The path of a source that has been read.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.paths.get(name).cloned().unwrap_or_else(|| name.into())
+    }
+
+    /// The first of these names that is a file beside `from`, or else in each `-I` folder in turn.
+    fn find(&mut self, names: &[String], from: &str) -> Option<PathBuf> {
+        let from = self.path(from);
+        let folders = from.parent().into_iter().chain(self.folders.iter().map(PathBuf::as_path));
+        let mut candidates = folders.flat_map(|folder| names.iter().map(|name| folder.join(name)));
+        candidates.find(|path| path.exists() && !path.is_dir() || self.note(path))
+    }
+}
+
+impl Loader for Files<'_> {
+    fn include(&mut self, path: &str, from: &str) -> Result<RawFile, String> {
+        // Genie looks in the current folder, and programs rely on that.
+        let here = Path::new(path);
+        let found = self.find(&[path.to_string()], from);
+        let found = found.or_else(|| (here.is_file() || self.note(here)).then(|| here.to_path_buf()));
+        self.source(&found.ok_or("there is no such file beside this source or in a folder given with -I")?)
+    }
+
+    fn module(&mut self, name: &str, from: &str) -> Result<Option<RawFile>, String> {
+        let found = self.find(&[format!("{}.a68", name.to_lowercase())], from);
+        found.map(|path| self.source(&path).map_err(|why| format!("{}: {why}", path.display()))).transpose()
+    }
+}

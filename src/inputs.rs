@@ -1,0 +1,83 @@
+//! Sorts the files of the command line by what they hold.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use frontend::diagnostic::Diagnostic;
+use frontend::source::{RawFile, Sources};
+
+use crate::files::Files;
+use crate::foreign::Language;
+use crate::report::{Outcome, Reporter, cause};
+
+#[derive(Default)]
+pub struct Inputs {
+    pub sources: Vec<RawFile>,
+    pub foreign: Vec<(Language, PathBuf)>,
+    /// Objects and archives, in order.
+    pub objects: Vec<PathBuf>,
+    pub shared_libraries: Vec<PathBuf>,
+}
+
+enum Kind {
+    Algol,
+    Foreign(Language),
+    Object,
+    SharedLibrary,
+}
+
+impl Inputs {
+    /// Reads the ALGOL 68 sources, and sees that the other files can be read. A file counts once.
+    pub fn gather(paths: &[PathBuf], files: &mut Files, reporter: &Reporter) -> Outcome<Inputs> {
+        let mut inputs = Inputs::default();
+        let mut faults = Vec::new();
+        let mut identities = std::collections::HashSet::new();
+        for path in paths {
+            if fs::metadata(path).is_ok_and(|file| !identities.insert((file.dev(), file.ino()))) {
+                continue;
+            }
+            if let Err(why) = inputs.add(path, files) {
+                faults.push(Diagnostic::error(format!("cannot read {}: {why}", path.display())));
+            }
+        }
+        reporter.report(&faults, &Sources::default())?;
+        Ok(inputs)
+    }
+
+    fn add(&mut self, path: &Path, files: &mut Files) -> Result<(), String> {
+        match kind(path).map_err(|error| cause(&error))? {
+            Kind::Algol => self.sources.push(files.source(path)?),
+            Kind::Foreign(language) => self.foreign.push((language, path.to_path_buf())),
+            Kind::Object => self.objects.push(path.to_path_buf()),
+            Kind::SharedLibrary => self.shared_libraries.push(path.to_path_buf()),
+        }
+        files.note(path);
+        Ok(())
+    }
+}
+
+fn kind(path: &Path) -> io::Result<Kind> {
+    let details = fs::metadata(path)?;
+    if details.is_dir() {
+        return Err(io::Error::other("it is a folder"));
+    }
+    // What is read from a pipe cannot be read again.
+    let mut start = Vec::new();
+    if details.is_file() {
+        File::open(path)?.take(18).read_to_end(&mut start)?;
+    }
+    let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or("");
+    match (&start[..], extension) {
+        ([0x7f, b'E', b'L', b'F', .., 1, 0], _) => Ok(Kind::Object),
+        ([0x7f, b'E', b'L', b'F', .., 3, 0], _) => Ok(Kind::SharedLibrary),
+        ([0x7f, b'E', b'L', b'F', ..], _) => Err(io::Error::other("it is neither an object nor a library")),
+        _ if start.starts_with(b"!<arch>\n") || start.starts_with(b"!<thin>\n") => Ok(Kind::Object),
+        (_, "o") => Err(io::Error::other("it is damaged, or is not an ELF object")),
+        (_, "a") => Err(io::Error::other("it is damaged, or is not an archive")),
+        // Some, like libm.so, are linker scripts.
+        (_, "so") => Ok(Kind::SharedLibrary),
+        _ => Ok(Language::of_extension(extension).map_or(Kind::Algol, Kind::Foreign)),
+    }
+}

@@ -1,0 +1,186 @@
+//! Links objects and libraries with the embedded runtime.
+//!
+//! Promises: the executable needs only libc, libm, libgcc and the libraries that it really uses. A routine
+//! that nothing defines is reported at the hole that asks for it.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Output;
+
+use frontend::diagnostic::Diagnostic;
+use frontend::source::{Sources, Span};
+
+use crate::arguments::Libraries;
+use crate::files::Files;
+use crate::report::{Outcome, Reporter, cause};
+use crate::scratch::Scratch;
+use crate::tool::{self, as_data};
+
+static RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
+
+/// A place where the program asks for something of foreign code.
+pub struct Hole {
+    /// As the program writes it.
+    pub name: String,
+    /// As the linker knows it.
+    pub symbol: String,
+    pub span: Span,
+}
+
+pub struct Link<'a> {
+    /// Objects and archives.
+    pub objects: Vec<PathBuf>,
+    pub shared_libraries: &'a [PathBuf],
+    pub libraries: &'a Libraries,
+    pub has_fortran: bool,
+    pub holes: &'a [Hole],
+    pub sources: &'a Sources,
+    pub scratch: &'a Scratch,
+    pub reporter: &'a Reporter,
+}
+
+impl Link<'_> {
+    /// The bytes of the executable.
+    pub fn run(&self, files: &mut Files) -> Outcome<Vec<u8>> {
+        self.reporter.progress("linking");
+        let executable = self.scratch.path().join("program");
+        let arguments = self.arguments(&executable, files)?;
+        let mut done = self.attempt(&arguments, self.has_fortran)?;
+        if !self.has_fortran
+            && undefined_symbols(&tool::said(&done)).iter().any(|name| is_fortran_runtime(name))
+        {
+            done = self.attempt(&arguments, true)?;
+        }
+        let said = tool::said(&done).replace(&format!("{}/", self.scratch.path().display()), "");
+        if !done.status.success() {
+            self.reporter.report(&self.explain(&said), self.sources)?;
+        }
+        if !said.is_empty() {
+            self.reporter.warn(Diagnostic::warning("the linker has a remark").note(said));
+        }
+        fs::read(&executable).map_err(|error| {
+            self.reporter.fail(Diagnostic::error(format!("the linker left no executable: {}", cause(&error))))
+        })
+    }
+
+    fn arguments(&self, executable: &Path, files: &mut Files) -> Outcome<Vec<OsString>> {
+        let mut arguments: Vec<OsString> = vec!["-o".into(), executable.into()];
+        arguments.push("-Wl,--gc-sections,--as-needed,--eh-frame-hdr".into());
+        let mut search_paths = Vec::new();
+        for folder in &self.libraries.folders {
+            arguments.extend(["-L".into(), as_data(folder).into()]);
+        }
+        // In a group, the order of archives does not matter.
+        arguments.push("-Wl,--start-group".into());
+        for path in self.objects.iter().chain(self.shared_libraries) {
+            // The compiler would take some names, such as `lib.f`, for sources.
+            let path = if self.objects.contains(path) { as_data(path) } else { absolute(path) };
+            arguments.extend(["-Xlinker".into(), path.into()]);
+        }
+        search_paths.extend(
+            self.shared_libraries.iter().filter_map(|path| absolute(path).parent().map(Path::to_path_buf)),
+        );
+        for name in &self.libraries.names {
+            let found = find_library(name, &self.libraries.folders, files);
+            let shared = found.filter(|path| path.extension().is_none_or(|extension| extension != "a"));
+            search_paths.extend(shared.and_then(|path| absolute(&path).parent().map(Path::to_path_buf)));
+            arguments.push(format!("-l{name}").into());
+        }
+        // The runtime tells the program's code from its own by coming after it.
+        arguments.extend([
+            "-Wl,--end-group".into(),
+            self.scratch.write("runtime.o", RUNTIME, self.reporter)?.into(),
+        ]);
+        for folder in search_paths {
+            arguments.extend(["-Xlinker".into(), "-rpath".into(), "-Xlinker".into(), folder.into()]);
+        }
+        Ok(arguments)
+    }
+
+    fn attempt(&self, arguments: &[OsString], with_fortran: bool) -> Outcome<Output> {
+        // FORTRAN's own driver knows where its runtime is; without it, the shared library may still be there.
+        let has_fortran_compiler = || tool::FORTRAN.command(self.scratch).arg("--version").output().is_ok();
+        let by_fortran = with_fortran && (self.has_fortran || has_fortran_compiler());
+        let tool = if by_fortran { &tool::FORTRAN } else { &tool::C };
+        let mut command = tool.command(self.scratch);
+        command.env("LC_ALL", "C").args(arguments);
+        command.args((with_fortran && !by_fortran).then_some(FORTRAN_RUNTIME));
+        command.args(["-lm", "-ldl", "-pthread"]);
+        tool.run(&mut command, "link the program", self.reporter)
+    }
+
+    /// Errors for what the linker said.
+    fn explain(&self, said: &str) -> Vec<Diagnostic> {
+        let mut errors = Vec::new();
+        for library in names_after(said, &["cannot find -l", "unable to find library -l"]) {
+            errors.push(if format!("-l{library}") == FORTRAN_RUNTIME {
+                Diagnostic::error("the FORTRAN runtime, which these objects need, is missing").hint(tool::FORTRAN.advice())
+            } else {
+                Diagnostic::error(format!("there is no library `{library}`"))
+                    .hint(format!("install the package that has lib{library}.so or lib{library}.a, or give its folder with -L"))
+            });
+        }
+        for symbol in undefined_symbols(said) {
+            let holes: Vec<&Hole> = self.holes.iter().filter(|hole| hole.symbol == symbol).collect();
+            let error = match holes.first() {
+                Some(hole) => Diagnostic::error(format!("nothing defines the foreign `{}`", hole.name)),
+                None => Diagnostic::error(format!("nothing defines `{symbol}`")).note(users(said, symbol)),
+            };
+            let error = holes
+                .iter()
+                .fold(error, |error, hole| error.label(hole.span, format!("needs the symbol `{symbol}`")));
+            errors.push(error.hint(
+                "add the source, object or library that has it, such as `lib.f90`, `lib.o` or `-llapack`",
+            ));
+        }
+        if errors.is_empty() {
+            errors.push(Diagnostic::error("the program does not link").note(said));
+        }
+        errors
+    }
+}
+
+const FORTRAN_RUNTIME: &str = "-l:libgfortran.so.5";
+
+fn is_fortran_runtime(symbol: &str) -> bool {
+    symbol.starts_with("_gfortran_")
+}
+
+/// The library that `-l NAME` means, if it is in one of the folders of `-L`.
+pub fn find_library(name: &str, folders: &[PathBuf], files: &mut Files) -> Option<PathBuf> {
+    let names = match name.strip_prefix(':') {
+        Some(exact) => vec![exact.to_string()],
+        None => vec![format!("lib{name}.so"), format!("lib{name}.a")],
+    };
+    folders.iter().flat_map(|folder| names.iter().map(|name| folder.join(name))).find(|path| files.note(path))
+}
+
+fn absolute(path: &Path) -> PathBuf {
+    std::path::absolute(path).unwrap_or_else(|_| as_data(path))
+}
+
+/// In the words of GNU ld, gold, lld and mold.
+fn undefined_symbols(said: &str) -> BTreeSet<&str> {
+    names_after(said, &["undefined reference to ", "undefined symbol: "])
+}
+
+fn names_after<'a>(said: &'a str, phrases: &[&str]) -> BTreeSet<&'a str> {
+    let rests =
+        said.lines().filter_map(|line| phrases.iter().find_map(|phrase| Some(line.split_once(phrase)?.1)));
+    let name = |rest: &'a str| match rest.strip_prefix(['`', '\'']) {
+        Some(quoted) => quoted.strip_suffix('\'').unwrap_or(quoted),
+        None => rest.split(": ").next().unwrap_or(rest),
+    };
+    rests.map(name).collect()
+}
+
+/// Where the linker says that a symbol is used.
+fn users(said: &str, symbol: &str) -> String {
+    let lines = said.lines().filter(|line| undefined_symbols(line).contains(symbol));
+    let places =
+        lines.filter_map(|line| line.split(": undefined").next()?.rsplit(": ").next()?.split(":(").next());
+    let places: BTreeSet<&str> = places.map(|place| place.trim_start_matches("./")).collect();
+    format!("it is used at {}", Vec::from_iter(places).join(", "))
+}

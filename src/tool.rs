@@ -1,0 +1,86 @@
+//! The C and FORTRAN compilers, as commands.
+//!
+//! Promises: no shell is involved, and no file's name can be taken for an option.
+
+use std::ffi::OsString;
+use std::io::ErrorKind;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+use frontend::diagnostic::Diagnostic;
+
+use crate::report::{Outcome, Reporter, cause};
+use crate::scratch::{Scratch, is_interrupted};
+
+pub struct Tool {
+    /// The environment variable that names another command, with its options.
+    pub variable: &'static str,
+    default: &'static str,
+    role: &'static str,
+    package: &'static str,
+}
+
+/// It also finds the linker and the C library.
+pub const C: Tool = Tool { variable: "CC", default: "cc", role: "C compiler", package: "gcc" };
+pub const FORTRAN: Tool =
+    Tool { variable: "FC", default: "gfortran", role: "FORTRAN compiler", package: "gfortran" };
+
+impl Tool {
+    pub fn command(&self, scratch: &Scratch) -> Command {
+        let words = self.words();
+        let mut command = Command::new(&words[0]);
+        command.args(&words[1..]).env("TMPDIR", scratch.path()).stdin(Stdio::null());
+        command
+    }
+
+    fn words(&self) -> Vec<OsString> {
+        let chosen = std::env::var_os(self.variable).unwrap_or_default();
+        if Path::new(&chosen).is_file() {
+            return vec![chosen];
+        }
+        let words = chosen.as_bytes().split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+        let words: Vec<OsString> = words.map(|word| std::ffi::OsStr::from_bytes(word).into()).collect();
+        if words.is_empty() { vec![self.default.into()] } else { words }
+    }
+
+    /// Runs one of this tool's commands to its end. `purpose` completes "it is needed to".
+    pub fn run(&self, command: &mut Command, purpose: &str, reporter: &Reporter) -> Outcome<Output> {
+        let done = command.output().map_err(|error| {
+            let (name, role) = (command.get_program().display(), self.role);
+            let title = match error.kind() {
+                ErrorKind::NotFound => format!("the {role} `{name}` is missing"),
+                _ => format!("cannot run the {role} `{name}`: {}", cause(&error)),
+            };
+            reporter
+                .fail(Diagnostic::error(title).note(format!("it is needed to {purpose}")).hint(self.advice()))
+        })?;
+        if is_interrupted() {
+            Err(reporter.fail(Diagnostic::error("the build was interrupted")))
+        } else {
+            Ok(done)
+        }
+    }
+
+    pub fn advice(&self) -> String {
+        let Tool { package, variable, .. } = self;
+        format!(
+            "install the package {package} (`sudo apt install {package}`), or name another command in {variable}"
+        )
+    }
+}
+
+/// A spelling of the path that no tool takes for an option, a response file or a part of the system root.
+pub fn as_data(path: &Path) -> PathBuf {
+    if path.as_os_str().as_bytes().first().is_some_and(|first| b"-@=$".contains(first)) {
+        Path::new(".").join(path)
+    } else {
+        path.to_path_buf()
+    }
+}
+
+/// What a command said, for a note.
+pub fn said(done: &Output) -> String {
+    let text = String::from_utf8_lossy(&done.stderr).trim_end().to_string();
+    if text.is_empty() && !done.status.success() { format!("it ended with {}", done.status) } else { text }
+}

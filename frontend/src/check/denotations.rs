@@ -34,22 +34,12 @@ impl Checker<'_> {
                 };
                 route.into_iter().take_while(is_exact).last().map_or(mode, |(_, mode)| mode)
             }
-            None if self.shortens(mode, to) => to,
+            None if self.modes.shortenings(mode, to).is_some() => to,
             None => mode,
         };
         let span = self.ast.span(denotation);
         let number = self.read_number(denotation, read_as, span);
         self.coerce(Yield::comorf(number, span), to)
-    }
-
-    /// Whether a denotation of one mode may be read as a `SHORT` one. To Genie those are the plain modes.
-    pub(super) fn shortens(&self, from: ModeId, to: ModeId) -> bool {
-        matches!(
-            (&self.modes[from], &self.modes[to]),
-            (Mode::Int(..=0), Mode::Int(..0) | Mode::Real(..0))
-                | (Mode::Real(..=0), Mode::Real(..0))
-                | (Mode::Bits(..=0), Mode::Bits(..0))
-        )
     }
 
     fn read_number(&mut self, denotation: ast::UnitId, mode: ModeId, span: Span) -> UnitId {

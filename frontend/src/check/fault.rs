@@ -205,6 +205,10 @@ pub enum Warning {
         referent: ModeId,
     },
     DiscardedComparison,
+    Shortened {
+        from: ModeId,
+        to: ModeId,
+    },
     BlockedOperator {
         name: Name,
         inner: Span,

@@ -5,7 +5,6 @@
 
 use super::fault::{Fault, Moded, Warning};
 use super::nest::{DefinitionId, Found, Kind, ScopeId};
-use super::yields::Form;
 use super::{Checker, Yield};
 use crate::ast::{self, Indicator, Name};
 use crate::modes::{Coercion, Mode, ModeId, Strength, Widening};
@@ -18,8 +17,7 @@ pub struct Question {
     scope: ScopeId,
     operator: Name,
     file: FileId,
-    /// Each operand's mode, and whether it is a denotation.
-    operands: [Option<(ModeId, bool)>; 2],
+    operands: [Option<ModeId>; 2],
 }
 
 struct Operand {
@@ -33,7 +31,7 @@ struct Candidate {
     parameters: Vec<ModeId>,
 }
 
-/// Reading a denotation as a `SHORT` one is the last resort.
+/// Shortening an operand is the last resort.
 const SHORTENING_COST: usize = 100;
 
 /// How many operators a message lists.
@@ -71,13 +69,11 @@ impl Checker<'_> {
             return None;
         }
         let scope = self.nest[self.here.scope].operators;
-        let describe =
-            |operand: &Operand| Some((operand.mode?, matches!(operand.found.form, Form::Number(..))));
         let question = operands.iter().all(|operand| operand.mode.is_some()).then(|| Question {
             scope,
             operator: operator.name,
             file: operator.span.file,
-            operands: [0, 1].map(|at| operands.get(at).and_then(describe)),
+            operands: [0, 1].map(|at| operands.get(at)?.mode),
         });
         if let Some(found) = question.as_ref().and_then(|question| self.operators.get(question)) {
             return Some(found.clone());
@@ -145,8 +141,8 @@ impl Checker<'_> {
         }
         let mode = operand.mode?;
         let Some(route) = self.modes.route(mode, parameter, Strength::Strong) else {
-            let is_denotation = matches!(operand.found.form, Form::Number(..));
-            return (may_widen && is_denotation && self.shortens(mode, parameter)).then_some(SHORTENING_COST);
+            return (may_widen && self.modes.shortenings(mode, parameter).is_some())
+                .then_some(SHORTENING_COST);
         };
         // `RE 1` is a formula, but `ENTIER 1` is not.
         let may_leave_integers = arity == 2 || self.modes.complex_size(parameter).is_some();

@@ -117,6 +117,7 @@ impl Checker<'_> {
         }
         let name = match widening {
             Widening::Lengthen => "LENG",
+            Widening::Shorten => "SHORTEN",
             Widening::ToReal => "HIDDENREAL",
             Widening::ToComplex => "HIDDENCOMPL",
             Widening::ToRow => "HIDDENROW",

@@ -2,7 +2,7 @@
 
 use cranelift_entity::packed_option::ReservedValue;
 
-use super::fault::{Fault, Moded};
+use super::fault::{Fault, Moded, Warning};
 use super::{Checker, Place};
 use crate::ast;
 use crate::modes::{Coercion, Mode, ModeId, Strength};
@@ -170,7 +170,12 @@ impl Checker<'_> {
         if from == ModeId::ERROR {
             return value.unit;
         }
-        let Some(route) = self.modes.route(from, to, Strength::Strong) else {
+        let route = self.modes.route(from, to, Strength::Strong).or_else(|| {
+            let shortenings = self.modes.shortenings(from, to)?;
+            self.fault(span, Fault::Warning(Warning::Shortened { from, to }));
+            Some(shortenings)
+        });
+        let Some(route) = route else {
             return self.refuse_coercion(Some(value.unit), from, to, Strength::Strong, span);
         };
         // Transput is done with a name before anything can replace its row.

@@ -29,6 +29,8 @@ pub enum Widening {
     Lengthen,
     ToReal,
     ToComplex,
+    /// No widening, but made like one: see [`Modes::shortenings`].
+    Shorten,
     /// From `BITS` or `BYTES`.
     ToRow,
 }
@@ -101,6 +103,29 @@ impl Modes {
         };
         let unrowed = if rank == 1 { element } else { self.row(rank - 1, element) };
         Some(if referent.is_some() { self.reference(unrowed) } else { unrowed })
+    }
+
+    /// The way from a plain or `SHORT` number or `BITS` to a shorter one. To Genie they are all plain.
+    pub fn shortenings(&mut self, from: ModeId, to: ModeId) -> Option<Route> {
+        let mut route = Route::new();
+        let mut mode = from;
+        while let Some(step) = self.unwrapping(mode) {
+            route.push(step);
+            mode = step.1;
+        }
+        let (size, goal) = (self.size(mode)?, self.size(to)?);
+        if size > 0 || goal >= size {
+            return None;
+        }
+        let kind = self.number(to).map(|(kind, _)| kind);
+        let mut sized = |size| match kind {
+            Some(kind) => self.number_mode(kind, size),
+            None => self.intern(Mode::Bits(size)),
+        };
+        let (longest, shorter) = (sized(size), (goal..size).rev().map(&mut sized).collect::<Vec<_>>());
+        route.extend(self.route(mode, longest, Strength::Strong).filter(|_| shorter.last() == Some(&to))?);
+        route.extend(shorter.into_iter().map(|mode| (Coercion::Widening(Widening::Shorten), mode)));
+        Some(route)
     }
 
     /// Sizes grow first, so that no digit is lost on the way.

@@ -142,7 +142,7 @@ pub enum UnitKind {
     Deprocedure(UnitId),
     /// From a member or a smaller union; or from any fitting mode to one of the prelude's infinite unions.
     Unite(UnitId),
-    /// One step, made by the prelude's operator `by`.
+    /// One step, made by the prelude's operator `by`. That may also be `SHORTEN`.
     Widen {
         operand: UnitId,
         by: DeclarationId,

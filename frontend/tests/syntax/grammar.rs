@@ -8,7 +8,8 @@ use crate::{parse, titles, tree};
 #[track_caller]
 fn check(text: &str, kind: Kind, expected: &[&str]) {
     assert_eq!(titles(&parse(text)), [""; 0]);
-    let found: Vec<_> = tree(text).descendants().filter(|node| node.kind() == kind).map(|node| node.to_string()).collect();
+    let found: Vec<_> =
+        tree(text).descendants().filter(|node| node.kind() == kind).map(|node| node.to_string()).collect();
     assert_eq!(found, expected);
 }
 
@@ -61,7 +62,11 @@ fn round_brackets_have_many_uses() {
     check("(1:n) INT a; () INT (a); (l: n)", RowDeclarer, &["(1:n) INT", "() INT"]);
     check("f ((INT a) INT: a, (INT a = 1; a), () INT: 1)", RoutineText, &["(INT a) INT: a", "() INT: 1"]);
     check("[(INT n = 1; n) : 2] INT a; SKIP", Bounds, &["(INT n = 1; n) : 2"]);
-    check("(u | (INT i): i, (VOID): (REAL x) INT: 0)", Specification, &["(INT i): i", "(VOID): (REAL x) INT: 0"]);
+    check(
+        "(u | (INT i): i, (VOID): (REAL x) INT: 0)",
+        Specification,
+        &["(INT i): i", "(VOID): (REAL x) INT: 0"],
+    );
     check("PROC (INT) INT f; PROC (,) INT g; SKIP", RowDeclarer, &["(,) INT"]);
     check("a (/ 1 /); f (1, ); a [2..3 @ 0]", Indexer, &["1", "1", "", "2..3 @ 0"]);
 }
@@ -91,7 +96,9 @@ fn clauses_in_formats_are_read_as_units() {
 #[test]
 fn classes_inherit_bold_words_and_prefixed_constructs_see_them() {
     let classes = "OP T = (INT i) INT: i; CLASS A = DEF MODE T = INT FED, B = PREF A DEF T a FED;";
-    let text = format!("{classes} PREF B BEGIN T b; SKIP END; T c; PROC p = PREF B (T d) T: (T e; 1), q = INT: T f; SKIP");
+    let text = format!(
+        "{classes} PREF B BEGIN T b; SKIP END; T c; PROC p = PREF B (T d) T: (T e; 1), q = INT: T f; SKIP"
+    );
     check(&text, MonadicFormula, &["T c", "T f"]);
     check(&format!("{classes} NEW B (1); NEW INT"), ObjectGenerator, &["NEW B (1)"]);
 }

@@ -44,7 +44,10 @@ fn endless_chains_are_refused() {
 #[test]
 fn a_huge_file_is_refused() {
     let parsed = parse(vec![b' '; limits::SOURCE_BYTES + 1]);
-    assert_eq!(titles(&parsed), ["main.a68 is too large: the limit is 64 MiB for a file, and as much for all that it includes"]);
+    assert_eq!(
+        titles(&parsed),
+        ["main.a68 is too large: the limit is 64 MiB for a file, and as much for all that it includes"]
+    );
 }
 
 #[test]
@@ -67,8 +70,14 @@ fn endless_includes_are_refused() {
             Err("it is locked".to_string())
         }
     }
-    assert_eq!(titles(&parse_with("PR read \"next\" PR SKIP", &mut Endless)), ["includes are nested more than 100 deep"]);
-    assert_eq!(titles(&parse_with("ACCESS M (SKIP)", &mut Endless)), ["cannot load the module `M`: it is locked"]);
+    assert_eq!(
+        titles(&parse_with("PR read \"next\" PR SKIP", &mut Endless)),
+        ["includes are nested more than 100 deep"]
+    );
+    assert_eq!(
+        titles(&parse_with("ACCESS M (SKIP)", &mut Endless)),
+        ["cannot load the module `M`: it is locked"]
+    );
 }
 
 #[test]

@@ -12,8 +12,9 @@ const SYMBOLS: &str = "( ) [ ] | |: , ; : . := = + +:= * ~ @ $ \" ' # { } \\ \n 
 
 fn symbol_soup() -> impl Strategy<Value = String> {
     let symbol = (prop::sample::select(SYMBOLS.split(' ').collect::<Vec<_>>()), prop::bool::weighted(0.8));
-    prop::collection::vec(symbol, 0..40)
-        .prop_map(|symbols| symbols.into_iter().flat_map(|(symbol, spaced)| [symbol, if spaced { " " } else { "" }]).collect())
+    prop::collection::vec(symbol, 0..40).prop_map(|symbols| {
+        symbols.into_iter().flat_map(|(symbol, spaced)| [symbol, if spaced { " " } else { "" }]).collect()
+    })
 }
 
 fn check(text: &str) -> Result<(), TestCaseError> {

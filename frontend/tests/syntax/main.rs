@@ -12,7 +12,8 @@ use frontend::syntax::{Forest, SyntaxNode};
 use frontend::{Options, Parsed};
 
 /// Enough of a prelude for the grammar's sake, and much quicker than the real one.
-const PRELUDE: &str = "PRIO +:= = 1, OR = 2, AND = 3, = = 4, /= = 4, < = 5, <= = 5, >= = 5, + = 6, - = 6, * = 7,
+const PRELUDE: &str =
+    "PRIO +:= = 1, OR = 2, AND = 3, = = 4, /= = 4, < = 5, <= = 5, >= = 5, + = 6, - = 6, * = 7,
     % = 7, %* = 7, MOD = 7, UP = 8, LWB = 8, UPB = 8, +* = 9; OP ABS = INT: 0, NOT = INT: 0; SKIP";
 
 fn file(name: &str, bytes: impl Into<Vec<u8>>) -> RawFile {
@@ -30,7 +31,11 @@ impl Folder {
 
 impl Loader for Folder {
     fn include(&mut self, path: &str, _: &str) -> Result<RawFile, String> {
-        self.0.iter().find(|file| file.name == path).cloned().ok_or_else(|| "there is no such file".to_string())
+        self.0
+            .iter()
+            .find(|file| file.name == path)
+            .cloned()
+            .ok_or_else(|| "there is no such file".to_string())
     }
 
     fn module(&mut self, name: &str, from: &str) -> Result<Option<RawFile>, String> {

@@ -15,7 +15,8 @@ fn each_fault_has_its_message() {
         let files = vec![crate::file(&format!("{name}.a68"), text.as_str())];
         let result = frontend::parse(files, &Options::default(), &mut NoFiles);
         assert!(!result.diagnostics.is_empty(), "{name} has no fault");
-        let messages: Vec<_> = result.diagnostics.iter().map(|fault| fault.render(&result.sources, false)).collect();
+        let messages: Vec<_> =
+            result.diagnostics.iter().map(|fault| fault.render(&result.sources, false)).collect();
         insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
             insta::assert_snapshot!(name, format!("{text}\n{}", messages.join("\n")));
         });

@@ -10,7 +10,8 @@ use crate::{Folder, parse, parse_with, titles};
 fn variables(parsed: &Parsed) -> Vec<&str> {
     assert_eq!(titles(parsed), [""; 0]);
     let declarations = parsed.ast.declarations.iter().map(|(_, declaration)| declaration);
-    let variables = declarations.filter(|declaration| matches!(declaration.kind, DeclarationKind::Variable { .. }));
+    let variables =
+        declarations.filter(|declaration| matches!(declaration.kind, DeclarationKind::Variable { .. }));
     variables.map(|variable| parsed.ast.names.text(variable.indicator.name)).collect()
 }
 
@@ -41,8 +42,15 @@ fn an_egg_is_read_in_the_ranges_of_its_hole() {
     ];
     let parsed = parse(packets.join("\n'\n"));
     assert_eq!(variables(&parsed), ["a", "b"]);
-    let kinds = parsed.ast.packets.iter().map(|packet| (packet.egg.is_some(), matches!(packet.body, PacketBody::Modules(_))));
-    assert_eq!(kinds.collect::<Vec<_>>(), [(true, false), (true, false), (true, true), (false, false), (true, false)]);
+    let kinds = parsed
+        .ast
+        .packets
+        .iter()
+        .map(|packet| (packet.egg.is_some(), matches!(packet.body, PacketBody::Modules(_))));
+    assert_eq!(
+        kinds.collect::<Vec<_>>(),
+        [(true, false), (true, false), (true, true), (false, false), (true, false)]
+    );
 }
 
 #[test]
@@ -65,7 +73,8 @@ fn the_loader_finds_modules_in_any_stropping() {
 
 #[test]
 fn a_file_is_included_once_and_shares_its_ranges() {
-    let mut folder = Folder::of(&[("modes.a68", "MODE T = INT; T a;"), ("more.a68", "PR read 'modes.a68' PR T b;")]);
+    let mut folder =
+        Folder::of(&[("modes.a68", "MODE T = INT; T a;"), ("more.a68", "PR read 'modes.a68' PR T b;")]);
     let parsed = parse_with("PR include \"more.a68\" PR PR READ \"modes.a68\" PR T c; 0", &mut folder);
     assert_eq!(variables(&parsed), ["a", "b", "c"]);
 }
@@ -78,7 +87,9 @@ fn refinements_are_put_in_place() {
 
 #[test]
 fn pragmats_set_the_precision_and_drop_assertions() {
-    let assertions = |parsed: &Parsed| parsed.ast.units.iter().filter(|(_, unit)| matches!(unit, Unit::Assertion(_))).count();
+    let assertions = |parsed: &Parsed| {
+        parsed.ast.units.iter().filter(|(_, unit)| matches!(unit, Unit::Assertion(_))).count()
+    };
     let parsed = parse("PR heap=100M precision=500 PR PRAGMAT quiet PRAGMAT ASSERT (TRUE)");
     assert_eq!((parsed.ast.precision, assertions(&parsed)), (Some(500), 1));
     let parsed = parse("PR noassertions PR ASSERT (FALSE)");

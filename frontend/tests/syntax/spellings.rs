@@ -14,9 +14,13 @@ fn units(parsed: &Parsed) -> Vec<String> {
     let names = &parsed.ast.names;
     let describe = |unit: &Unit| match unit {
         Unit::Identifier(name) => names.text(*name).to_string(),
-        Unit::Monadic { operator, .. } | Unit::Dyadic { operator, .. } => names.text(operator.name).to_string(),
+        Unit::Monadic { operator, .. } | Unit::Dyadic { operator, .. } => {
+            names.text(operator.name).to_string()
+        }
         Unit::Denotation(denotation) => format!("{denotation:?}"),
-        Unit::Format(format) => format!("{:?}", format.tokens.iter().map(|(token, _)| token).collect::<Vec<_>>()),
+        Unit::Format(format) => {
+            format!("{:?}", format.tokens.iter().map(|(token, _)| token).collect::<Vec<_>>())
+        }
         _ => format!("{:?}", std::mem::discriminant(unit)),
     };
     parsed.ast.units.iter().map(|(_, unit)| describe(unit)).collect()
@@ -29,7 +33,8 @@ fn same(clean: &str, variant: impl Into<Vec<u8>>) {
 
 #[test]
 fn stroppings() {
-    let upper = "BEGIN CO a CO LONG INT top n := 16rff; IF top n < 1.5e3 THEN GOTO l FI; l: p ($2d.d$, \"Ab\") END";
+    let upper =
+        "BEGIN CO a CO LONG INT top n := 16rff; IF top n < 1.5e3 THEN GOTO l FI; l: p ($2d.d$, \"Ab\") END";
     let quote = "'BEGIN' 'CO' a 'CO' 'LONG' 'INT' TOP N := 16RFF; 'IF' TOP N < 1.5E3 'THEN' 'GO TO' L 'FI'; L: P ($2D.D$, \"Ab\") 'END'";
     let point = ".BEGIN .CO a .CO .LONG .INT TOP N := 16RFF; .IF TOP N < 1.5E3 .THEN .GO .TO L .FI; L: P ($2D.D$, \"Ab\") .END";
     let supper = "begin { a { b } } long int top_n := 16rff; if top_n < 1.5e3 then go to l fi; l: p ($2d.d$, \"Ab\") end";
@@ -46,7 +51,8 @@ fn stroppings() {
 #[test]
 fn options_override_recognition() {
     let with = |text: &str, stropping, dialect| {
-        Forest::parse(PRELUDE, vec![file("main.a68", text)], &Options { stropping, dialect }, &mut NoFiles).lower()
+        Forest::parse(PRELUDE, vec![file("main.a68", text)], &Options { stropping, dialect }, &mut NoFiles)
+            .lower()
     };
     assert_eq!(units(&with("P (X)", Some(Stropping::Point), None)), units(&parse("p (x)")));
     let gnu = with("NOTE a NOTE b ETON ETON p_q (\"''\")", None, Some(Dialect::Gnu));
@@ -78,8 +84,15 @@ fn denotations() {
     let values = |text: &str| -> Vec<Denotation> {
         let parsed = parse(text);
         assert_eq!(titles(&parsed), [""; 0]);
-        let own = parsed.ast.units.iter().filter(|&(id, _)| parsed.sources.name(parsed.ast.span(id).file) == "main.a68");
-        own.filter_map(|(_, unit)| if let Unit::Denotation(value) = unit { Some(value.clone()) } else { None }).collect()
+        let own = parsed
+            .ast
+            .units
+            .iter()
+            .filter(|&(id, _)| parsed.sources.name(parsed.ast.span(id).file) == "main.a68");
+        own.filter_map(
+            |(_, unit)| if let Unit::Denotation(value) = unit { Some(value.clone()) } else { None },
+        )
+        .collect()
     };
     let real = |size, text: &str| Denotation::Real { size, text: text.into() };
     assert_eq!(
@@ -95,6 +108,9 @@ fn denotations() {
     );
     assert_eq!(
         values("while 16r0 do \"'n't'r'f'''(u00e9, U0001f600)\" od"),
-        [Denotation::Bits { size: 0, radix: 16, digits: "0".into() }, Denotation::String("\n\t\r\x0c'é😀".into())]
+        [
+            Denotation::Bits { size: 0, radix: 16, digits: "0".into() },
+            Denotation::String("\n\t\r\x0c'é😀".into())
+        ]
     );
 }

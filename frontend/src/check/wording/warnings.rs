@@ -36,6 +36,11 @@ impl Words<'_> {
             Warning::DiscardedComparison => {
                 warn("the result of this comparison is not used", "").hint("`=` compares; `:=` assigns")
             }
+            &Warning::Shortened { from, to } => warn(
+                &format!("{} is shortened to {}", self.a(from), self.a(to)),
+                "only Genie, which has no SHORT modes, allows this",
+            )
+            .hint("write `SHORTEN` once for each size"),
             Warning::BlockedOperator { name, inner } => {
                 warn(&format!("the {} that fits here is hidden by the Report's rules", self.name(*name)), "")
                     .label(*inner, "this one does not fit, but is firmly related to it")

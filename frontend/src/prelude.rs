@@ -35,6 +35,8 @@ const FILES: &[&str] = &[
     include_str!("../prelude/special-functions.a68"),
     include_str!("../prelude/complex-functions.a68"),
     include_str!("../prelude/transput.a68"),
+    include_str!("../prelude/system.a68"),
+    include_str!("../prelude/gnu.a68"),
     include_str!("../prelude/parallel.a68"),
 ];
 

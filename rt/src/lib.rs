@@ -21,5 +21,6 @@ mod settings;
 mod signal;
 mod stack;
 mod start;
+pub mod system;
 pub mod text;
 pub mod transput;

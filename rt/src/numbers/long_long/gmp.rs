@@ -119,8 +119,8 @@ impl<'a> Mpz<'a> {
     pub fn over_limb(&self, divisor: u64) -> (Integer, u64) {
         let mut remainder = 0;
         // SAFETY: the result is initialized, and GMP only reads the dividend.
-        let quotient =
-            Integer::made(|result| remainder = unsafe { (gmp().tdiv_q_ui)(result, self, divisor) });
+        let divide = |result| remainder = unsafe { (gmp().tdiv_q_ui)(result, self, divisor) };
+        let quotient = Integer::made(divide);
         (quotient, remainder)
     }
 

@@ -1,6 +1,6 @@
 //! The arithmetic of the standard prelude that is not open code.
 
-mod binary128;
+pub mod binary128;
 mod complex;
 pub mod long_long;
 mod random;

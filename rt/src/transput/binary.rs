@@ -4,7 +4,7 @@ use super::book::Book;
 use super::conversion::{Absolute, Number, Numeral, assign_bits, bits_of};
 use super::file::{Event, File, FileValue};
 use super::scratch::Scratch;
-use super::straighten::{Value, items};
+use super::straighten::{Value, straighten};
 use crate::error::fail;
 use crate::layout::{Kind, Row, Site};
 
@@ -12,25 +12,21 @@ use crate::layout::{Kind, Row, Site};
 extern "C-unwind" fn a68_put_bin(site: &Site, name: *mut FileValue, list: &Row<1>) {
     File::with(site, name, |file| {
         file.writer().binary = true;
-        for item in items(site, list) {
-            item.for_each_plain(site, &mut |value| match value.shape.kind {
-                Kind::Layout => file.lay_out(value.get()),
-                _ => put_value(site, file.writer(), value),
-            });
-        }
+        straighten(site, list, |value| match value.shape.kind {
+            Kind::Layout => file.lay_out(value.get()),
+            _ => put_value(site, file.writer(), value),
+        });
     });
 }
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_get_bin(site: &Site, name: *mut FileValue, list: &Row<1>) {
     File::with(site, name, |file| {
-        for item in items(site, list) {
-            file.reader().binary = true;
-            match item.shape.kind {
-                Kind::Layout => file.lay_out(item.get()),
-                _ => item.for_each_name(site, &mut |variable| get_value(file, variable)),
-            }
-        }
+        file.reader().binary = true;
+        straighten(site, list, |item| match item.shape.kind {
+            Kind::Layout => file.lay_out(item.get()),
+            _ => item.for_each_name(site, &mut |variable| get_value(file, variable)),
+        });
     });
 }
 

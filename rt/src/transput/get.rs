@@ -7,7 +7,7 @@ use super::book::Book;
 use super::conversion::{FLIP, FLOP, Numeral, assign_bits};
 use super::file::{Event, FORM_FEED, File, FileValue, STAND_IN, standard_file};
 use super::scratch::Scratch;
-use super::straighten::{Value, items};
+use super::straighten::{Value, straighten};
 use crate::error::fail;
 use crate::layout::{Kind, Row, Site};
 
@@ -20,21 +20,19 @@ extern "C-unwind" fn a68_read(site: &Site, list: &Row<1>) {
 extern "C-unwind" fn a68_get(site: &Site, name: *mut FileValue, list: &Row<1>) {
     File::with(site, name, |file| {
         file.reader().binary = false;
-        for item in items(site, list) {
-            match item.shape.kind {
-                Kind::Layout => {
-                    if !file.reader().lacks_line_end() {
-                        file.check_end();
-                    }
-                    file.lay_out(item.get());
-                }
-                Kind::Format => fail(site, format_args!("a format needs `readf` or `getf`")),
-                _ => {
+        straighten(site, list, |item| match item.shape.kind {
+            Kind::Layout => {
+                if !file.reader().lacks_line_end() {
                     file.check_end();
-                    item.for_each_name(site, &mut |variable| get_plain(file, variable));
                 }
+                file.lay_out(item.get());
             }
-        }
+            Kind::Format => fail(site, format_args!("a format needs `readf` or `getf`")),
+            _ => {
+                file.check_end();
+                item.for_each_name(site, &mut |variable| get_plain(file, variable));
+            }
+        });
     });
 }
 

@@ -3,7 +3,7 @@
 use super::book::Book;
 use super::conversion::{self, FLIP, FLOP, Number, bits_of};
 use super::file::{File, FileValue, STAND_OUT, standard_file};
-use super::straighten::{Value, items};
+use super::straighten::{Value, straighten};
 use crate::error::fail;
 use crate::layout::{Kind, Row, Site};
 
@@ -16,12 +16,10 @@ extern "C-unwind" fn a68_print(site: &Site, list: &Row<1>) {
 extern "C-unwind" fn a68_put(site: &Site, name: *mut FileValue, list: &Row<1>) {
     File::with(site, name, |file| {
         file.writer().binary = false;
-        for item in items(site, list) {
-            item.for_each_plain(site, &mut |value| match value.shape.kind {
-                Kind::Layout => file.lay_out(value.get()),
-                _ => put_plain(site, file.writer(), value),
-            });
-        }
+        straighten(site, list, |value| match value.shape.kind {
+            Kind::Layout => file.lay_out(value.get()),
+            _ => put_plain(site, file.writer(), value),
+        });
     });
 }
 

@@ -15,11 +15,14 @@ pub struct Value {
     data: *mut u8,
 }
 
-/// The items of a `[] HIDDENOUT` or a `[] HIDDENIN`.
+/// Visits each plain value, name, layout routine and format in a `[] HIDDENOUT` or a `[] HIDDENIN`.
 #[inline]
-pub fn items<'a>(site: &'a Site, row: &Row<1>) -> impl Iterator<Item = Value> + 'a {
-    // SAFETY: the prelude declares the elements to be items.
-    row.elements().map(move |item| Value::of(site, unsafe { &*item.cast::<Item>() }))
+pub fn straighten(site: &Site, items: &Row<1>, mut visit: impl FnMut(Value)) {
+    for item in items.elements() {
+        // SAFETY: the prelude declares the elements to be items.
+        let value = Value::of(site, unsafe { &*item.cast::<Item>() });
+        if value.is_plain() { visit(value) } else { value.for_each_part(site, false, &mut visit) }
+    }
 }
 
 impl Value {
@@ -28,12 +31,6 @@ impl Value {
         let Some(shape) = item.shape else { fail(site, format_args!("SKIP cannot be transput")) };
         let value = Value { shape, data: item.data.cast_mut() };
         if shape.kind == Kind::Union { value.member(site) } else { value }
-    }
-
-    /// Visits each plain value in this one.
-    #[inline]
-    pub fn for_each_plain(self, site: &Site, visit: &mut impl FnMut(Value)) {
-        if self.is_plain() { visit(self) } else { self.for_each_part(site, false, visit) }
     }
 
     /// Visits each plain variable in the one to which this name refers.
@@ -48,7 +45,11 @@ impl Value {
         if self.get::<*mut u8>().is_null() {
             fail(site, format_args!("input cannot be assigned to NIL"));
         }
-        if variable.is_plain() { visit(variable) } else { variable.for_each_part(site, true, visit) }
+        match variable.shape.kind {
+            Kind::RowName if !variable.is_text() => variable.for_each_element(site, true, visit),
+            _ if variable.is_plain() => visit(variable),
+            _ => variable.for_each_part(site, true, visit),
+        }
     }
 
     fn for_each_part(self, site: &Site, assigning: bool, visit: &mut dyn FnMut(Value)) {
@@ -66,30 +67,35 @@ impl Value {
                 }
                 member.for_each_part(site, assigning, visit);
             }
-            _ => {
-                // SAFETY: the shape is a row's, and nothing else runs until the dimensions are copied.
-                let row = unsafe { AnyRow::at(self.data, self.shape.size as usize) };
-                // An event routine may assign to a FLEX name meanwhile.
-                let dimensions = match self.shape.kind {
-                    Kind::FlexRow => Cow::Owned(row.dimensions.to_vec()),
-                    _ => Cow::Borrowed(row.dimensions),
-                };
-                let shape = self.shape.inner();
-                AnyRow { base: row.base, dimensions: &dimensions }
-                    .for_each(&mut |data| Value { shape, data }.for_each_part(site, assigning, visit));
-            }
+            _ => self.for_each_element(site, assigning, visit),
         }
+    }
+
+    fn for_each_element(self, site: &Site, assigning: bool, visit: &mut dyn FnMut(Value)) {
+        // SAFETY: the shape is a row's, and nothing else runs until the dimensions are copied.
+        let row = unsafe { AnyRow::at(self.data, self.shape.size as usize) };
+        // An event routine may assign to a FLEX name meanwhile.
+        let dimensions = match self.shape.kind {
+            Kind::FlexRow => Cow::Owned(row.dimensions.to_vec()),
+            _ => Cow::Borrowed(row.dimensions),
+        };
+        let shape = self.shape.inner();
+        AnyRow { base: row.base, dimensions: &dimensions }
+            .for_each(&mut |data| Value { shape, data }.for_each_part(site, assigning, visit));
     }
 
     #[inline]
     fn is_plain(self) -> bool {
         match self.shape.kind {
             Kind::Struct | Kind::Union => false,
-            Kind::Row | Kind::FlexRow | Kind::RowName => {
-                self.shape.size == 1 && self.shape.inner().kind == Kind::Char
-            }
+            Kind::Row | Kind::FlexRow => self.is_text(),
             _ => true,
         }
+    }
+
+    #[inline]
+    fn is_text(self) -> bool {
+        self.shape.size == 1 && self.shape.inner().kind == Kind::Char
     }
 
     fn member(self, site: &Site) -> Value {

@@ -1,12 +1,12 @@
 //! Numbers and BITS of every size, as transput takes them out of memory and puts them back.
 
-use std::ffi::CString;
 use std::io::Write;
 
 use super::magnitude::{Decimal, Magnitude};
 use super::quad::Quad;
 use super::{LONG_REAL_WIDTH, REAL_WIDTH, put_decimal};
 use crate::layout::{Kind, Shape, Site};
+use crate::numbers::binary128;
 use crate::numbers::long_long::{self, LongLongInt, LongLongReal};
 use crate::transput::straighten::Value;
 
@@ -201,21 +201,17 @@ impl Numeral<'_> {
         if self.negative { 0_i128.checked_sub_unsigned(magnitude) } else { magnitude.try_into().ok() }
     }
 
+    /// Assigns to a REAL of a binary size.
     fn assign_binary(self, name: Value, size: i64) -> Option<()> {
+        self.digits.splice(..0, self.negative.then_some(b'-'));
         self.digits.push(b'e');
         self.digits.extend_from_slice(itoa::Buffer::new().format(self.exponent).as_bytes());
         match size {
-            ..0 => {
-                let real = parsed::<f32>(self.digits).filter(|real| real.is_finite())?;
-                name.set(if self.negative { -real } else { real });
-            }
-            0 => {
-                let real = parsed::<f64>(self.digits).filter(|real| real.is_finite())?;
-                name.set(if self.negative { -real } else { real });
-            }
+            ..=-1 => name.set(parsed::<f32>(self.digits).filter(|real| real.is_finite())?),
+            0 => name.set(parsed::<f64>(self.digits).filter(|real| real.is_finite())?),
             _ => {
-                let real = Quad::parse(&CString::new(&self.digits[..]).ok()?);
-                (!real.is_infinite()).then(|| name.set(real.signed(self.negative)))?;
+                let real = binary128::from_text(str::from_utf8(self.digits).ok()?);
+                name.set(binary128::is_finite(real).then_some(real)?);
             }
         }
         Some(())

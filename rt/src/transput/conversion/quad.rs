@@ -1,11 +1,10 @@
 //! Arithmetic on binary128 magnitudes.
 //!
-//! Needs: the compiler's support routines and glibc. Stable Rust has no `f128`, so they are called from
-//! assembly, with their operands in vector registers.
+//! Needs: the compiler's support routines, since stable Rust has no `f128`.
 
-use std::arch::asm;
+#![expect(improper_ctypes_definitions, reason = "the x86-64 ABI passes `__m128i` and binary128 alike")]
+
 use std::arch::x86_64::__m128i;
-use std::ffi::CStr;
 use std::mem::transmute;
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -18,6 +17,7 @@ const INFINITY: u128 = 0x7fff << FRACTION_BITS;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Quad(u128);
 
+// Rust refuses vector types in these declarations, so `call` gives each its real type.
 unsafe extern "C" {
     fn __addtf3();
     fn __subtf3();
@@ -25,22 +25,17 @@ unsafe extern "C" {
     fn __divtf3();
     fn __extenddftf2();
     fn __trunctfdf2();
-    fn strtof128();
 }
 
 /// Calls a routine whose operands and result are floating-point numbers, given by their bits.
-macro_rules! call {
-    ($routine:ident, $left:expr, $right:expr) => {{
-        let (left, right): (u128, u128) = ($left, $right);
-        // SAFETY: the routine follows the C convention, takes its operands in xmm0 and xmm1, yields in
-        // xmm0 and has no effect; any 128 bits are a valid vector.
-        unsafe {
-            let mut value = transmute::<u128, __m128i>(left);
-            let right = transmute::<u128, __m128i>(right);
-            asm!("call {}", sym $routine, inout("xmm0") value, in("xmm1") right, clobber_abi("C"));
-            transmute::<__m128i, u128>(value)
-        }
-    }};
+fn call(routine: unsafe extern "C" fn(), left: u128, right: u128) -> u128 {
+    type Operation = unsafe extern "C" fn(__m128i, __m128i) -> __m128i;
+    // SAFETY: each routine above takes its one or two operands in xmm0 and xmm1, yields in xmm0 and has no
+    // effect. Any 128 bits are a valid vector.
+    unsafe {
+        let [left, right] = transmute::<[u128; 2], [__m128i; 2]>([left, right]);
+        transmute::<__m128i, u128>(transmute::<unsafe extern "C" fn(), Operation>(routine)(left, right))
+    }
 }
 
 impl Quad {
@@ -50,20 +45,6 @@ impl Quad {
     /// Whether a LONG REAL has a minus sign, and its magnitude.
     pub fn split(bits: u128) -> (bool, Quad) {
         (bits & SIGN != 0, Quad(bits & !SIGN))
-    }
-
-    pub fn signed(self, negative: bool) -> u128 {
-        if negative { self.0 | SIGN } else { self.0 }
-    }
-
-    /// The nearest number to a decimal without a sign or a point, such as `15e-1`.
-    pub fn parse(text: &CStr) -> Quad {
-        let value: __m128i;
-        // SAFETY: `strtof128` follows the C convention, reads the string, and yields in xmm0.
-        unsafe {
-            asm!("call {}", sym strtof128, in("rdi") text.as_ptr(), in("rsi") 0_usize, out("xmm0") value, clobber_abi("C"));
-            Quad(transmute::<__m128i, u128>(value))
-        }
     }
 
     /// An integer of at most 113 significant bits.
@@ -77,11 +58,11 @@ impl Quad {
     }
 
     pub fn from_double(value: f64) -> Quad {
-        Quad(call!(__extenddftf2, value.to_bits().into(), 0))
+        Quad(call(__extenddftf2, value.to_bits().into(), 0))
     }
 
     pub fn to_double(self) -> f64 {
-        f64::from_bits(call!(__trunctfdf2, self.0, 0) as u64)
+        f64::from_bits(call(__trunctfdf2, self.0, 0) as u64)
     }
 
     pub fn power_of_ten(exponent: i64) -> Quad {
@@ -131,7 +112,7 @@ macro_rules! operators {
         impl $operator for Quad {
             type Output = Quad;
             fn $method(self, other: Quad) -> Quad {
-                Quad(call!($routine, self.0, other.0))
+                Quad(call($routine, self.0, other.0))
             }
         }
     )*};
@@ -153,9 +134,10 @@ mod tests {
 
     #[test]
     fn powers_of_ten_are_exact_while_they_fit() {
-        assert_eq!(Quad::power_of_ten(38), Quad::parse(c"1e38"));
-        assert_eq!(Quad::power_of_ten(48), Quad::parse(c"1e48"));
-        assert_eq!(Quad::power_of_ten(-1), Quad::parse(c"1e-1"));
+        let parsed = |text| Quad(crate::numbers::binary128::from_text(text));
+        assert_eq!(Quad::power_of_ten(38), parsed("1e38"));
+        assert_eq!(Quad::power_of_ten(48), parsed("1e48"));
+        assert_eq!(Quad::power_of_ten(-1), parsed("1e-1"));
         assert!(Quad::power_of_ten(5000).is_infinite());
     }
 }

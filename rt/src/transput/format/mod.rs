@@ -18,7 +18,7 @@ use template::{Frame, Pattern, Step};
 
 use super::conversion::checked_width;
 use super::file::{Event, File, FileValue, STAND_IN, STAND_OUT, standard_file};
-use super::straighten::{Value, items};
+use super::straighten::{Value, straighten};
 use crate::error::fail;
 use crate::layout::{Format, Kind, Routine, Row, Site};
 use crate::memory;
@@ -39,7 +39,7 @@ extern "C-unwind" fn a68_readf(site: &Site, list: &Row<1>) {
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_putf(site: &Site, name: *mut FileValue, list: &Row<1>) {
     File::with(site, name, |file| {
-        Walk::run(file, false, list, |walk, item| item.for_each_plain(site, &mut |value| walk.put(value)));
+        Walk::run(file, false, list, Walk::put);
     });
 }
 
@@ -105,10 +105,11 @@ impl<'a, 'b> Walk<'a, 'b> {
         let book = if reading { file.reader() } else { file.writer() };
         book.binary = false;
         let mut walk = Walk { cursor: book.cursor, margin: book.position(), reading, file };
-        for (index, item) in items(site, list).enumerate() {
+        let mut started = false;
+        straighten(site, list, |item| {
             match item.shape.kind {
                 Kind::Format => {
-                    if index > 0 {
+                    if started {
                         walk.finish();
                     }
                     walk.cursor = Cursor::start(site, item.get());
@@ -119,7 +120,8 @@ impl<'a, 'b> Walk<'a, 'b> {
                 }
                 _ => transput(&mut walk, item),
             }
-        }
+            started = true;
+        });
         walk.finish();
         if let Some(book) = walk.file.any_book() {
             book.cursor = walk.cursor;

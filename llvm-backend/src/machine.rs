@@ -65,7 +65,7 @@ impl Machine {
     /// A module for this machine, from IR text.
     pub fn parse<'ctx>(&self, context: &'ctx Context, text: &str) -> Emit<Module<'ctx>> {
         let layout = self.target.get_target_data().get_data_layout();
-        let text = format!("target datalayout = \"{}\"\n{text}\0", layout.as_str().to_string_lossy());
+        let text = format!("target datalayout = \"{}\"\n{text}", layout.as_str().to_string_lossy());
         let module = context
             .create_module_from_ir(MemoryBuffer::create_from_memory_range_copy(text.as_bytes(), "a68"))?;
         module.set_triple(&self.target.get_triple());
@@ -91,8 +91,6 @@ impl Machine {
             Output::Assembly => FileType::Assembly,
             Output::Object => FileType::Object,
         };
-        let buffer = self.target.write_to_memory_buffer(module, kind)?;
-        // The buffer ends in a NUL that is no part of the code.
-        Ok(buffer.as_slice().split_last().map_or(Vec::new(), |(_, code)| code.to_vec()))
+        Ok(self.target.write_to_memory_buffer(module, kind)?.as_slice().to_vec())
     }
 }

@@ -222,6 +222,16 @@ impl<'a> File<'a> {
             && unsafe { self.habits().routines[event as usize].call_with(self.site, self.name) }
     }
 
+    /// Calls the event's routine with a copy of the file that has no routine for this event.
+    pub fn notify(&mut self, event: Event) {
+        let routine = self.habits().routines[event as usize];
+        // SAFETY: the name is live. The routine may keep the copy's name, so that is in the heap.
+        let mut copy = File { name: memory::store(self.site, unsafe { *self.name }), site: self.site };
+        copy.change_habits(|habits| habits.routines[event as usize] = Routine::NONE);
+        // SAFETY: as in `mended`.
+        let _: bool = unsafe { routine.call_with(self.site, copy.name) };
+    }
+
     /// Calls the routine for a character that does not belong; if it mends that, the character to use instead.
     pub fn suggest(&mut self, character: u8) -> Option<u8> {
         type Code = extern "C-unwind" fn(*mut u8, *mut FileValue, *mut u8) -> bool;

@@ -7,16 +7,31 @@ use crate::layout::Site;
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_new_line(site: &Site, name: *mut FileValue) {
-    File::with(site, name, |file| {
-        if is_writing(file) { file.writer().put_end(b'\n') } else { pass_end(file, b'\n') }
-    });
+    File::with(site, name, |file| end(file, b'\n', Event::LineEnd));
 }
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_new_page(site: &Site, name: *mut FileValue) {
-    File::with(site, name, |file| {
-        if is_writing(file) { file.writer().put_end(FORM_FEED) } else { pass_end(file, FORM_FEED) }
-    });
+    File::with(site, name, |file| end(file, FORM_FEED, Event::PageEnd));
+}
+
+#[inline]
+fn end(file: &mut File, end: u8, event: Event) {
+    if !is_writing(file) {
+        pass_end(file, end);
+    } else if !file.has_routine(event) || !routine_puts_end(file, event) {
+        file.writer().put_end(end);
+    }
+}
+
+/// Genie raises the event before it writes the end. A routine in the Report's style writes the end itself,
+/// which must neither raise the event again nor be repeated.
+#[cold]
+fn routine_puts_end(file: &mut File, event: Event) -> bool {
+    let before = file.book().place();
+    file.notify(event);
+    let after = file.book().place();
+    after.page != before.page || event == Event::LineEnd && after.line != before.line
 }
 
 fn pass_end(file: &mut File, end: u8) {

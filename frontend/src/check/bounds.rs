@@ -136,7 +136,7 @@ impl Checker<'_> {
         }
     }
 
-    fn integer(&mut self, value: i64, span: Span) -> UnitId {
+    pub(super) fn integer(&mut self, value: i64, span: Span) -> UnitId {
         self.push(UnitKind::Denotation(Denotation::Integer(value as u128)), ModeId::INT, span)
     }
 }

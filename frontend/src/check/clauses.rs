@@ -56,7 +56,7 @@ impl Checker<'_> {
             self.fault(span, Fault::NotUnited(found));
             mode = ModeId::ERROR;
         }
-        let subject = self.coerce_balanced(enquiry, found, mode);
+        let subject = self.coerce(enquiry, mode);
         let (cases, parts) =
             cases.iter().map(|case| self.in_new_range(|this| this.specified(case, mode))).unzip();
         (UnitKind::Conformity { subject, cases, out: pending() }, parts)

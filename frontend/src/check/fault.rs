@@ -205,6 +205,10 @@ pub enum Warning {
         referent: ModeId,
     },
     DiscardedComparison,
+    CopiedToFlexible {
+        from: ModeId,
+        to: ModeId,
+    },
     Shortened {
         from: ModeId,
         to: ModeId,

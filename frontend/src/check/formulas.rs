@@ -57,9 +57,8 @@ impl Checker<'_> {
         let Mode::Proc { parameters, result } = self.modes[self.mode(routine)].clone() else {
             return routine;
         };
-        let arguments = operands.into_iter().zip(parameters).map(|(operand, parameter)| {
-            self.coerce_balanced(operand.found, operand.mode.unwrap_or(parameter), parameter)
-        });
+        let arguments =
+            operands.into_iter().zip(parameters).map(|(operand, to)| self.coerce(operand.found, to));
         let kind = UnitKind::Call { routine, arguments: arguments.collect() };
         self.push(kind, result, operator.span)
     }

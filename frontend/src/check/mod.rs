@@ -15,6 +15,7 @@ mod declarers;
 mod definitions;
 mod denotations;
 mod fault;
+mod flexibility;
 mod formulas;
 mod mode_declarations;
 mod modules;

@@ -139,7 +139,7 @@ impl Checker<'_> {
         }
         let bounds = series.declarer.as_ref().map_or(Vec::new(), |(_, bounds)| bounds.clone());
         let mode = self.modes.unwrap(self.program.declarations[declaration].mode).unwrap_or(ModeId::ERROR);
-        let source = source.map(|source| self.strong(source, mode));
+        let source = source.map(|source| self.forced(source, mode));
         source.into_iter().for_each(|source| self.name_routine(source, declaration));
         series.phrases.push(Phrase::Variable { declaration, bounds, source });
     }

@@ -100,7 +100,7 @@ impl<'a> Checker<'a> {
         let name = self.unwrap_until(value, |this, mode| this.modes.referent(mode).is_some()).unit;
         let mode = self.mode(name);
         let referent = self.modes.referent(mode).map(|referent| self.modes.deflex(referent));
-        let source = self.strong(source, referent.unwrap_or(ModeId::ERROR));
+        let source = self.forced(source, referent.unwrap_or(ModeId::ERROR));
         match referent {
             Some(_) => self.push(UnitKind::Assignation { destination: name, source }, mode, span),
             None if mode == ModeId::ERROR => name,
@@ -144,22 +144,6 @@ impl<'a> Checker<'a> {
         generator
     }
 
-    /// The source of an identity or the clause of a cast. Not even Genie lets these fix a flexible name.
-    pub(super) fn kept(&mut self, unit: ast::UnitId, mode: ModeId) -> UnitId {
-        let found = self.unit(unit);
-        if let Form::Value(value) = found.form
-            && self.modes.fixed(self.mode(value.unit)) == Some(mode)
-        {
-            self.refuse_coercion(None, self.mode(value.unit), mode, Strength::Strong, found.span);
-        }
-        let unit = self.coerce(found, mode);
-        if self.mode(unit) == mode {
-            unit
-        } else {
-            self.push(UnitKind::Skip, mode, self.program.units[unit].span)
-        }
-    }
-
     pub(super) fn routine_mode(&mut self, text: &ast::RoutineText, scope: ScopeId) -> ModeId {
         let mut parameters = match text.prefix {
             Some(class) => self.prefix_parameters(class, scope),
@@ -181,7 +165,7 @@ impl<'a> Checker<'a> {
             let parameters = this.enter_parameters(scope, &text.parameters);
             this.check_independence(scope);
             let parameters = parameters.into_iter().map(|parameter| this.declaration_of(parameter)).collect();
-            (parameters, this.strong(text.body, result))
+            (parameters, this.forced(text.body, result))
         });
         self.storage.written_routines.insert(routine);
         routine

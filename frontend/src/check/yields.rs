@@ -114,20 +114,10 @@ impl Checker<'_> {
             return self.faulty(found.span);
         }
         if self.modes.route(from, to, Strength::Meek).is_some() {
-            return self.coerce_balanced(found, from, to);
+            return self.coerce(found, to);
         }
         let unit = if let Form::Value(value) = found.form { Some(value.unit) } else { None };
         self.refuse_coercion(unit, from, to, Strength::Meek, found.span)
-    }
-
-    /// Coerces a yield that balances to `from`: part by part if that can be done, else by way of `from`.
-    pub(super) fn coerce_balanced(&mut self, found: Yield, from: ModeId, to: ModeId) -> UnitId {
-        if !matches!(found.form, Form::Balance { .. }) || self.fits(&found, to) {
-            return self.coerce(found, to);
-        }
-        let span = found.span;
-        let value = self.settle(found, from);
-        self.coerce_value(value, to, span)
     }
 
     /// Gives a yield the mode that it balances to.

@@ -41,6 +41,11 @@ impl Words<'_> {
                 "only Genie, which has no SHORT modes, allows this",
             )
             .hint("write `SHORTEN` once for each size"),
+            &Warning::CopiedToFlexible { from, to } => warn(
+                &format!("{} stands for {}", self.a(from), self.a(to)),
+                "its row is copied to a new, flexible name",
+            )
+            .hint("only Genie allows this; generate the row with FLEX"),
             Warning::BlockedOperator { name, inner } => {
                 warn(&format!("the {} that fits here is hidden by the Report's rules", self.name(*name)), "")
                     .label(*inner, "this one does not fit, but is firmly related to it")

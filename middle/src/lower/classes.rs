@@ -132,7 +132,9 @@ impl Lowerer<'_> {
             ["object", "prototype", "display"].map(|name| self.next_parameter(TypeId::POINTER, name));
         self.stand_in(class.range, object);
         self.body.layer = Some(Layer { class: id, prototype, display });
-        if let (Some(value), Some(mode)) = (self.phrases(&class.body), class.result) {
+        let ty = self.type_of(class.result.unwrap_or(ModeId::VOID));
+        let value = self.series(class.range, &class.body, ty);
+        if let Some(mode) = class.result {
             for (slot, value) in [(Slot::Result, self.freeze(value, mode)), (Slot::Reached, self.truth(true))]
             {
                 let address = self.slot_address(class.range, slot, object);

@@ -145,15 +145,12 @@ impl Lowerer<'_> {
     fn own_slots(&self, range: RangeId) -> Vec<Slot> {
         let plan = &self.plan.ranges[range];
         let exposed = self.program.ranges[range].exposed.as_deref();
-        let (may_have_labels, has_result) = match plan.kind {
-            RangeKind::Class(class) => (false, self.program.classes[class].result.is_some()),
-            RangeKind::Module(_) => (false, false),
-            _ => (true, false),
-        };
+        let has_result =
+            matches!(plan.kind, RangeKind::Class(class) if self.program.classes[class].result.is_some());
         let hidden = [
             (Slot::Link(range), self.has_own_link(range)),
             (Slot::Nest(range), self.plan.has_nest(range)),
-            (Slot::Alive(range), plan.guarded || (may_have_labels && exposed.is_some())),
+            (Slot::Alive(range), plan.guarded || (exposed.is_some() && !self.plan.is_module(range))),
             (Slot::Result, has_result),
             (Slot::Reached, has_result),
         ];

@@ -111,8 +111,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn prelude_function(&mut self, module: ModuleId) -> Value {
         let (module, frame) = (&self.program.modules[module], self.next_parameter(TypeId::POINTER, "frame"));
         self.stand_in(module.range, frame);
-        self.phrases(&module.prelude);
-        self.empty()
+        self.series(module.range, &module.prelude, TypeId::VOID)
     }
 
     pub(super) fn revocation_function(&mut self, module: ModuleId) -> Value {

@@ -9,6 +9,11 @@ use frontend::typed::{DeclarationId, Environ, Phrase, RangeId, UnitId};
 impl Lowerer<'_> {
     pub(super) fn serial(&mut self, range: RangeId, phrases: &[Phrase], ty: TypeId) -> Value {
         self.enter_range(range);
+        self.series(range, phrases, ty)
+    }
+
+    /// The phrases of a range whose frame is at hand.
+    pub(super) fn series(&mut self, range: RangeId, phrases: &[Phrase], ty: TypeId) -> Value {
         let guarded = self.plan.ranges[range].guarded;
         let completions = phrases.iter().filter(|phrase| matches!(phrase, Phrase::Yield(_))).count();
         if !guarded && completions <= 1 {
@@ -35,7 +40,7 @@ impl Lowerer<'_> {
     }
 
     /// Gives the yield, if the last phrase has one.
-    pub(super) fn phrases(&mut self, phrases: &[Phrase]) -> Option<Value> {
+    fn phrases(&mut self, phrases: &[Phrase]) -> Option<Value> {
         self.publish_known(phrases);
         let mut result = None;
         for phrase in phrases {

@@ -70,7 +70,7 @@ impl Job<'_> {
         let Job { input, code, cpu, wants_dependencies, reporter } = *self;
         let inputs = Inputs::gather(&input.files, files, reporter)?;
         let checked = self.timed("check", || compile::check(inputs.sources, input, files, reporter))?;
-        let program_file = checked.program_file().map(|name| files.path(name)).ok_or_else(|| {
+        let program_file = checked.program_file().map(|name| files.outermost(name)).ok_or_else(|| {
             let hint = "an executable needs one packet that is a program, not a module or an egg";
             reporter.fail(Diagnostic::error("there is no particular program among the files").hint(hint))
         })?;

@@ -25,6 +25,8 @@ pub struct Files<'a> {
     names: BTreeMap<(u64, u64), String>,
     /// The path behind each name, which differs from it if it is not UTF-8.
     paths: BTreeMap<String, PathBuf>,
+    /// For each included file, the outermost source that first included it.
+    includers: BTreeMap<String, String>,
 }
 
 /// What was at a path.
@@ -65,7 +67,7 @@ impl Sighting {
 impl<'a> Files<'a> {
     /// `folders` are those of `-I`.
     pub fn new(folders: &'a [PathBuf]) -> Files<'a> {
-        Files { folders, seen: BTreeMap::new(), names: BTreeMap::new(), paths: BTreeMap::new() }
+        Files { folders, seen: BTreeMap::new(), names: BTreeMap::new(), paths: BTreeMap::new(), includers: BTreeMap::new() }
     }
 
     /// Reads a source, or says why that cannot be done.
@@ -108,8 +110,12 @@ impl<'a> Files<'a> {
         self.sightings().filter(|(_, sighting)| *sighting != Sighting::Absent).map(|(path, _)| path)
     }
 
-    /// The path of a source that has been read.
-    pub fn path(&self, name: &str) -> PathBuf {
+    /// The path of this source, or of the one that it is included in.
+    pub fn outermost(&self, name: &str) -> PathBuf {
+        self.path(self.includers.get(name).map_or(name, String::as_str))
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
         self.paths.get(name).cloned().unwrap_or_else(|| name.into())
     }
 
@@ -128,7 +134,10 @@ impl Loader for Files<'_> {
         let here = Path::new(path);
         let found = self.find(&[path.to_string()], from);
         let found = found.or_else(|| (here.is_file() || self.note(here)).then(|| here.to_path_buf()));
-        self.source(&found.ok_or("there is no such file beside this source or in a folder given with -I")?)
+        let file = self.source(&found.ok_or("there is no such file beside this source or in a folder given with -I")?)?;
+        let outermost = self.includers.get(from).map_or(from, String::as_str).to_string();
+        self.includers.entry(file.name.clone()).or_insert(outermost);
+        Ok(file)
     }
 
     fn module(&mut self, name: &str, from: &str) -> Result<Option<RawFile>, String> {

@@ -46,7 +46,6 @@ functions! {
     "tgamma" = gamma(x) "gamma";
     "pow" = pow(x, y) "**";
     "atan2" = atan2(y, x) "arctan2";
-    "hypot" = hypot(x, y) "ABS";
 }
 
 #[unsafe(no_mangle)]

@@ -29,7 +29,6 @@ library! {
     const_pi: fn(Out, c_int) -> c_int;
     pow: fn(Out, In, In, c_int) -> c_int;
     atan2: fn(Out, In, In, c_int) -> c_int;
-    hypot: fn(Out, In, In, c_int) -> c_int;
     exp: fn(Out, In, c_int) -> c_int;
     log: fn(Out, In, c_int) -> c_int;
     log10: fn(Out, In, c_int) -> c_int;

@@ -48,7 +48,7 @@ extern "C-unwind" fn a68_jump(site: &'static Site, frame: *const u8, label: u32)
 
 /// The label, if the pending jump is for `frame`; otherwise unwinds further.
 #[unsafe(no_mangle)]
-extern "C-unwind" fn a68_land(frame: *const u8) -> u32 {
+extern "C-unwind" fn a68_land(_: &Site, frame: *const u8) -> u32 {
     let jump = take_pending().expect("only a jump enters a landing pad");
     if jump.frame == frame.addr() { jump.label } else { jump.raise() }
 }

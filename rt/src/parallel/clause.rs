@@ -4,7 +4,7 @@ use std::os::unix::thread::JoinHandleExt;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{hint, io, slice};
 
 use super::unit::{self, Unit};
@@ -15,9 +15,11 @@ use crate::layout::{Routine, Site};
 use crate::memory::collector;
 use crate::stack::Stack;
 
-/// How long a unit may run alone before the next is started. Brief units then take their turns in the
-/// order of the text, as in Genie, and long ones lose little more than it costs to make a thread.
-const HEAD_START: Duration = Duration::from_micros(200);
+/// The processor time that a unit gets before the next is started. Brief units then take their turns in
+/// the order of the text, as in Genie, and long ones lose little.
+const HEAD_START: Duration = Duration::from_micros(500);
+/// A unit that sleeps, or waits for input, never uses up its head start.
+const LONGEST_HEAD_START: Duration = Duration::from_millis(20);
 /// The pause between attempts to catch a cancelled unit at a place where it can end.
 const RETRY: Duration = Duration::from_micros(100);
 /// A thread's first stack only serves to reach its large one.
@@ -72,7 +74,7 @@ fn elaborate(site: &'static Site, routines: &[Routine]) -> Option<Jump> {
             )
         });
         if index + 1 < routines.len() {
-            give_head_start(&child.unit);
+            give_head_start(&child);
         }
         children.push(child);
     }
@@ -125,14 +127,31 @@ fn start(site: &'static Site, clause: &Arc<Clause>, routine: Routine) -> io::Res
     Ok(Child { unit, thread })
 }
 
-fn give_head_start(unit: &Unit) {
+fn give_head_start(child: &Child) {
+    let Child { unit, thread } = child;
     let schedule = unit.changed.wait_while(schedule::locked(), |_| !unit.started.load(SeqCst));
-    let schedule = schedule.unwrap_or_else(PoisonError::into_inner);
-    drop(
-        unit.changed.wait_timeout_while(schedule, HEAD_START, |_| {
-            !unit.halted.load(SeqCst) && !unit.ended.load(SeqCst)
-        }),
-    );
+    let mut schedule = schedule.unwrap_or_else(PoisonError::into_inner);
+    let (start, used_before) = (Instant::now(), processor_time(thread));
+    while !unit.halted.load(SeqCst)
+        && !unit.ended.load(SeqCst)
+        && processor_time(thread) < used_before + HEAD_START
+        && start.elapsed() < LONGEST_HEAD_START
+    {
+        schedule =
+            unit.changed.wait_timeout(schedule, HEAD_START / 2).unwrap_or_else(PoisonError::into_inner).0;
+    }
+}
+
+/// Zero if the thread has ended.
+fn processor_time(thread: &JoinHandle<()>) -> Duration {
+    let (mut clock, mut time) = (0, libc::timespec { tv_sec: 0, tv_nsec: 0 });
+    // SAFETY: the thread has not been joined, and both results are valid for writing.
+    unsafe {
+        if libc::pthread_getcpuclockid(thread.as_pthread_t(), &mut clock) == 0 {
+            libc::clock_gettime(clock, &mut time);
+        }
+    }
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
 impl Clause {

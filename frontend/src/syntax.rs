@@ -7,6 +7,7 @@
 
 mod bold;
 mod brackets;
+mod broken_tags;
 mod case;
 mod fault;
 mod kind;
@@ -33,6 +34,7 @@ use crate::ast::{Ast, Name};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Loader, RawFile};
 use crate::{Dump, Options, Parsed};
+use fault::{Fault, Wanted};
 pub use kind::Kind;
 use reader::{Reader, Stream};
 pub use stropping::{Dialect, Stropping, is_reserved};
@@ -60,6 +62,7 @@ impl<'a> Forest<'a> {
         streams.extend(files.into_iter().filter_map(|file| reader.read_new(file)));
         let given = 1..streams.len();
         bold::identify(&mut streams, &mut reader);
+        broken_tags::split(&mut streams, &mut reader);
         let mut lost = FxHashSet::default();
         let trees = streams.iter_mut().map(|stream| parser::parse(stream, &mut reader, &mut lost)).collect();
         if reader.faults.has_errors() {
@@ -128,6 +131,13 @@ impl<'a> Forest<'a> {
         let are_hidden = faults.list.iter().any(|(_, fault)| fault.hides_others());
         let mut shown: Vec<_> =
             faults.list.iter().filter(|(_, fault)| fault.hides_others() == are_hidden).collect();
+        // The place where a `DO` is missing says more than its `OD` does.
+        if shown
+            .iter()
+            .any(|(_, fault)| matches!(fault, Fault::Expected { wanted: Wanted::Symbol(Kind::Do), .. }))
+        {
+            shown.retain(|(_, fault)| !matches!(fault, Fault::Unopened { opener: Kind::Do, .. }));
+        }
         shown.sort_by_key(|(span, _)| *span);
         shown.dedup_by_key(|(span, fault)| (*span, fault.is_warning()));
         let mut diagnostics: Vec<_> = shown

@@ -89,6 +89,8 @@ struct Round {
     ranges: Ranges,
     outlined: Vec<(Vec<Token>, Outline)>,
     faults: Faults,
+    /// The bold words that seem to be declared somewhere.
+    declared: FxHashSet<Name>,
 }
 
 impl Round {
@@ -96,7 +98,8 @@ impl Round {
         let lexicon = &mut reader.lexicon;
         let declared: FxHashSet<Name> =
             streams.iter().flat_map(|stream| defined_words(&stream.tokens)).collect();
-        let mut round = Round { ranges: Ranges::new(), outlined: Vec::new(), faults: Faults::default() };
+        let mut round =
+            Round { ranges: Ranges::new(), outlined: Vec::new(), faults: Faults::default(), declared };
         for mode in STANDARD_MODES {
             round.ranges.declare(Ranges::PRELUDE, lexicon.names.intern(mode), Bold::Mode, false);
         }
@@ -105,7 +108,7 @@ impl Round {
             for token in tokens.iter_mut().filter(|token| token.kind == Kind::BoldWord) {
                 let is_keyword = |_: &Kind| {
                     stream.file == FileId::PRELUDE
-                        || !declared.contains(&token.name())
+                        || !round.declared.contains(&token.name())
                         || keywords.contains(&token.span)
                 };
                 token.kind = lexicon.keyword(token.name()).filter(is_keyword).unwrap_or(Kind::BoldWord);
@@ -131,11 +134,12 @@ impl Round {
     }
 
     fn finish(self, streams: &mut [Stream], reader: &mut Reader) {
+        // A mended bracket may have hidden the declaration of a word.
+        let unknown = if self.faults.has_errors() { self.declared } else { FxHashSet::default() };
         reader.faults.absorb(self.faults);
         let (lexicon, faults) = (&mut reader.lexicon, &mut reader.faults);
         let missing = self.ranges.missing.iter().map(|module| module.name).collect();
-        let mut classifier =
-            Classifier { ranges: &self.ranges, lexicon, faults, unknown: FxHashSet::default(), missing };
+        let mut classifier = Classifier { ranges: &self.ranges, lexicon, faults, unknown, missing };
         for (stream, (mut tokens, outline)) in streams.iter_mut().zip(self.outlined) {
             for &(at, range) in &outline.words {
                 classifier.classify(&mut tokens, at, range);
@@ -149,7 +153,7 @@ struct Classifier<'a> {
     ranges: &'a Ranges,
     lexicon: &'a mut Lexicon,
     faults: &'a mut Faults,
-    /// The words that have been reported.
+    /// The words that need no further message.
     unknown: FxHashSet<Name>,
     /// The modules that were not found, which have their own message.
     missing: FxHashSet<Name>,

@@ -1,7 +1,7 @@
 //! Checks that brackets pair up, and mends them where they do not, so that parsing can go on.
 //!
 //! Promises: in each packet of the result, brackets nest properly and no deeper than the limit.
-//! Each supplied bracket, and the token before each dropped one, is faulty.
+//! Each supplied bracket, and the phrase round each dropped one, is faulty.
 
 use super::fault::{Fault, Faults};
 use super::kind::Kind;
@@ -96,7 +96,10 @@ impl<'a> Repair<'a> {
             while by_layout && repair.layout_ends_frame(token, packet.get(index + 1)) {
                 repair.close_frame(token);
             }
-            let is_early = by_layout && repair.frames.len() == 1 && index + 2 < packet.len();
+            let is_early = by_layout
+                && packet[0].kind != Kind::Sub
+                && repair.frames.len() == 1
+                && index + 2 < packet.len();
             repair.take(*token, is_early && repair.frames[0].opener.span == packet[0].span);
         }
         repair
@@ -145,6 +148,11 @@ impl<'a> Repair<'a> {
         }
         self.surplus[opener as usize] += 1;
         self.faults.push((closer.span, Fault::Unopened { found: closer.kind, opener }));
+        let phrase = self.frames.last().map_or(self.outer_phrase, |frame| frame.phrase);
+        if let Some(first) = self.tokens.get_mut(phrase).filter(|_| matches!(opener, Kind::Open | Kind::Sub))
+        {
+            first.faulty = true;
+        }
         match self.tokens.last_mut() {
             Some(last) => last.faulty = true,
             None => self.tokens.push(Token::supplied(Kind::Invalid, closer.span)),

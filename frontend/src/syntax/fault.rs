@@ -86,10 +86,7 @@ pub enum Fault {
     DeclarationAfterLabel {
         label: Span,
     },
-    LabelNotAllowed {
-        within: &'static str,
-    },
-    DeclarationInPostlude,
+    LabelInEnquiry,
     EndsWithDeclaration,
     GeneratorInIdentity,
     MixedDefinitions {

@@ -39,6 +39,7 @@ pub fn parse(stream: &mut Stream, reader: &mut Reader, lost: &mut FxHashSet<Name
         lost,
         depth: 0,
         quiet: false,
+        flaws: 0,
         gave_up: false,
     };
     let mut is_empty = true;
@@ -85,6 +86,8 @@ struct Parser<'a> {
     depth: usize,
     /// The phrase at hand has had its message.
     quiet: bool,
+    /// Counts the faults met, reported or not, so that a rule can tell whether it met one.
+    flaws: usize,
     /// A limit was passed, and the text seems to end here.
     gave_up: bool,
 }
@@ -138,7 +141,11 @@ impl Parser<'_> {
 
     fn bump(&mut self) {
         let token = &self.tokens[self.at];
-        self.quiet |= token.faulty;
+        if token.faulty {
+            self.quiet = true;
+            // Mending these cannot have changed what the phrases between them mean.
+            self.flaws += usize::from(!matches!(token.kind, Kind::Begin | Kind::End | Kind::Do | Kind::Od));
+        }
         self.tree.token(token);
         self.at += 1;
     }
@@ -179,28 +186,37 @@ impl Parser<'_> {
 
     /// Passes over tokens, and over brackets with all that they hold.
     fn skip_until(&mut self, stops: impl Fn(Kind) -> bool) {
-        use Kind::*;
-        let goes_on = |parser: &Self| !stops(parser.kind()) && parser.kind() != EndOfText;
+        let goes_on = |parser: &Self| !stops(parser.kind()) && parser.kind() != Kind::EndOfText;
         if !goes_on(self) {
             return;
         }
         let mark = self.mark();
         while goes_on(self) {
-            let may_be_defined = match self.kind() {
-                Tag => {
-                    self.ahead(1) == Colon
-                        || matches!(self.previous().kind, ModeWord | ClassWord | Void | Proc | Close)
-                }
-                ModeWord | ClassWord | ModuleWord | Operator => self.ahead(1) == Equals,
+            if self.kind().closer().is_some() {
+                (self.at..self.past_brackets(self.at)).for_each(|_| self.bump());
+            } else {
+                self.bump();
+                self.lose_definitions(self.at - 1);
+            }
+        }
+        self.finish(mark, Kind::Skipped);
+    }
+
+    /// Notes whatever the tokens from `start` to here may have been meant to declare.
+    fn lose_definitions(&mut self, start: usize) {
+        use Kind::*;
+        for at in start.max(1)..self.at {
+            let (before, token, after) =
+                (self.tokens[at - 1].kind, &self.tokens[at], kind_at(self.tokens, at + 1));
+            let may_be_defined = match token.kind {
+                Tag => after == Colon || matches!(before, ModeWord | ClassWord | Void | Proc | Close | Comma),
+                ModeWord | ClassWord | ModuleWord | Operator => after == Equals,
                 _ => false,
             };
             if may_be_defined {
-                self.lost.insert(self.token().name());
+                self.lost.insert(token.name());
             }
-            let end = if self.kind().closer().is_some() { self.past_brackets(self.at) } else { self.at + 1 };
-            (self.at..end).for_each(|_| self.bump());
         }
-        self.finish(mark, Skipped);
     }
 
     fn mark(&mut self) -> Mark {
@@ -264,6 +280,7 @@ impl Parser<'_> {
     }
 
     fn fault(&mut self, span: Span, fault: Fault) {
+        self.flaws += 1;
         if !std::mem::replace(&mut self.quiet, true) {
             self.remark(span, fault);
         }

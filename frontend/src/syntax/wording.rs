@@ -143,10 +143,8 @@ pub fn word(span: Span, fault: &Fault, sources: &Sources) -> Diagnostic {
                     "move the declaration before the label, or put it and its uses in brackets of their own",
                 )
         }
-        LabelNotAllowed { within } => error(&format!("a label cannot stand in {within}"), "")
+        LabelInEnquiry => error("a label cannot stand in an enquiry clause", "")
             .hint("put the labelled part in brackets of its own"),
-        DeclarationInPostlude => error("a declaration cannot stand in a postlude", "")
-            .hint("move it to the module's prelude, or put it and its uses in brackets of their own"),
         EndsWithDeclaration => error("a series cannot end with a declaration", "a unit must follow this")
             .hint("add `; SKIP` if there is nothing more to do"),
         GeneratorInIdentity => error("a variable is given its first value with `:=`, not `=`", "")

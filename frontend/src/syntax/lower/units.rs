@@ -4,11 +4,6 @@ use super::*;
 
 impl Lowering<'_> {
     pub(super) fn unit(&mut self, kind: Kind, parts: Parts) -> Option<Unit> {
-        // A mended bracket leaves the phrases inside worth checking, unless it may have changed a value.
-        if !matches!(kind, Kind::ClosedClause | Kind::LoopClause) && parts.tokens().any(|token| token.faulty)
-        {
-            return None;
-        }
         let first = || self.applied(parts.tokens().next()?);
         let second = || self.applied(parts.tokens().nth(1)?);
         Some(match kind {

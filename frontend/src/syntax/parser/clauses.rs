@@ -82,7 +82,6 @@ impl Parser<'_> {
         }
         let mut wanted = Wanted::Symbol(style.closer);
         if is_sound && self.eat(style.otherwise) {
-            self.quiet = self.tokens[opener].faulty;
             self.series(Place::Serial);
         } else if style.then == Kind::In {
             wanted = Wanted::CommaOr(style.closer);

@@ -44,12 +44,17 @@ impl Parser<'_> {
     fn declaration(&mut self) {
         let mark = self.mark();
         self.eat(Kind::Pub);
+        let flaws = self.flaws;
         let common = self.common();
+        let (is_doubtful, start) = (self.flaws > flaws, self.at);
         let mut is_identity = None;
         self.definition(common, &mut is_identity);
         while self.kind() == Kind::Comma && !self.starts_declaration(self.at + 1) {
             self.bump();
             self.definition(common, &mut is_identity);
+        }
+        if is_doubtful {
+            self.lose_definitions(start);
         }
         self.finish(mark, Kind::Declaration);
     }
@@ -155,20 +160,25 @@ impl Parser<'_> {
             Common::Module => return self.module_text(),
             Common::Class => return self.class_text(),
             Common::Operation { has_plan } => self.source(has_plan),
-            _ => self.declarer(),
+            _ => {
+                let flaws = self.flaws;
+                self.declarer();
+                return self.flaws == flaws;
+            }
         }
         true
     }
 
     fn source(&mut self, may_be_any_unit: bool) {
-        let mark = self.mark();
-        let is_sound = may_be_any_unit || self.starts_routine_text() || self.starts_prefixed_routine();
-        if !is_sound {
+        let (mark, flaws) = (self.mark(), self.flaws);
+        if !may_be_any_unit && !self.starts_routine_text() && !self.starts_prefixed_routine() {
             self.expected(Wanted::RoutineText);
         }
         self.unit();
-        let kind = self.kind();
-        if !is_sound || self.quiet && !matches!(kind, Kind::Semicolon | Kind::Comma) && !kind.ends_part() {
+        let is_whole = matches!(self.kind(), Kind::Semicolon | Kind::Comma)
+            || self.kind().ends_part()
+            || self.starts_line();
+        if self.flaws > flaws || !is_whole {
             self.finish(mark, Kind::FaultyUnit);
         }
     }
@@ -177,29 +187,28 @@ impl Parser<'_> {
         let mark = self.mark();
         let is_sound = (self.kind() != Kind::Access || self.revelation())
             && self.optional_prefix()
-            && self.text_body(Place::ModulePrelude);
+            && self.text_body(true);
         self.finish(mark, Kind::ModuleText);
         is_sound
     }
 
     fn class_text(&mut self) -> bool {
         let mark = self.mark();
-        let is_sound = self.optional_prefix()
-            && (self.kind() != Kind::Open || self.fields())
-            && self.text_body(Place::ClassBody);
+        let is_sound =
+            self.optional_prefix() && (self.kind() != Kind::Open || self.fields()) && self.text_body(false);
         self.finish(mark, Kind::ClassText);
         is_sound
     }
 
     /// `DEF … [POSTLUDE …] FED`
-    fn text_body(&mut self, place: Place) -> bool {
+    fn text_body(&mut self, is_module: bool) -> bool {
         let opener = self.at;
         let mut is_sound = self.expect(Kind::Def);
         if is_sound {
             self.nested(|parser| {
-                parser.series(place);
-                if place == Place::ModulePrelude && parser.eat(Kind::Postlude) {
-                    parser.series(Place::Postlude);
+                parser.series(Place::Text);
+                if is_module && parser.eat(Kind::Postlude) {
+                    parser.series(Place::Text);
                 }
             });
             is_sound = self.close(opener, Wanted::Symbol(Kind::Fed));

@@ -1,6 +1,6 @@
 //! Series of phrases, and the rules on where labels, completers and declarations may stand in them.
 
-use super::{Fault, Kind, Parser, Span, Wanted};
+use super::{Fault, Kind, Parser, Span, Token, Wanted};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Place {
@@ -12,9 +12,8 @@ pub(super) enum Place {
     Pack,
     /// With the symbol that ends it.
     Enquiry(Kind),
-    ModulePrelude,
-    Postlude,
-    ClassBody,
+    /// Of a module or a class. The checker sees to its labels.
+    Text,
 }
 
 impl Place {
@@ -30,7 +29,6 @@ impl Place {
 struct Phrases {
     count: usize,
     first_label: Option<Span>,
-    first_declaration: Option<Span>,
     last_declaration: Option<Span>,
     has_other_than_modules: bool,
 }
@@ -39,15 +37,14 @@ impl Parser<'_> {
     /// Says whether it took only the first unit of a list, and so made no node.
     pub(super) fn series(&mut self, place: Place) -> bool {
         let mark = self.mark();
-        let was_quiet = self.quiet;
+        let (was_quiet, flaws) = (self.quiet, self.flaws);
         let mut phrases = Phrases::default();
-        let may_be_empty =
-            matches!(place, Place::ModulePrelude | Place::ClassBody) || self.kind() == Kind::Until;
+        let may_be_empty = place == Place::Text || self.kind() == Kind::Until;
         let mut goes_on = !(may_be_empty && self.kind().ends_part());
         while goes_on {
             self.phrase(place, &mut phrases);
             let is_one_unit =
-                phrases.count == 1 && phrases.first_label.or(phrases.first_declaration).is_none();
+                phrases.count == 1 && phrases.first_label.or(phrases.last_declaration).is_none();
             if is_one_unit && self.kind() == Kind::Comma && matches!(place, Place::SerialOrList | Place::Pack)
             {
                 return true;
@@ -56,6 +53,10 @@ impl Parser<'_> {
         }
         self.check_series(place, &phrases);
         self.quiet |= was_quiet;
+        // A fault spoils only its own phrase, unless these brackets may be something other than a series.
+        if phrases.count > 1 || !matches!(place, Place::Pack | Place::SerialOrList) {
+            self.flaws = flaws;
+        }
         self.finish(mark, Kind::Series);
         false
     }
@@ -69,19 +70,25 @@ impl Parser<'_> {
             self.bump();
             self.finish(mark, Kind::Label);
         }
-        let (mark, first) = (self.mark(), *self.token());
+        let (mark, first, start, flaws) = (self.mark(), *self.token(), self.at, self.flaws);
         phrases.has_other_than_modules |= first.kind != Kind::Module;
         phrases.last_declaration = None;
         if self.starts_declaration(self.at) {
             self.declarations();
             let span = first.span.to(self.previous().span);
-            if let Some(label) = phrases.first_label.filter(|_| place != Place::Postlude) {
+            if let Some(label) = phrases.first_label {
                 self.fault(span, Fault::DeclarationAfterLabel { label });
             }
-            phrases.first_declaration.get_or_insert(span);
             phrases.last_declaration = Some(span);
+            let is_mended = |token: &Token| token.faulty && token.kind.opener().is_some();
+            if self.flaws > flaws && (first.faulty || self.tokens[start..self.at].iter().any(is_mended)) {
+                self.lose_definitions(start);
+            }
         } else {
             self.unit();
+            if self.flaws > flaws {
+                self.finish(mark, Kind::FaultyUnit);
+            }
         }
         let may_be_list = phrases.count == 1 && matches!(place, Place::SerialOrList | Place::Pack);
         if place.ends_phrase(self.kind())
@@ -94,7 +101,8 @@ impl Parser<'_> {
             Place::Enquiry(follower) if phrases.last_declaration.is_none() => Wanted::SemicolonOr(follower),
             _ => Wanted::Semicolon,
         });
-        if self.kind() == Kind::Comma
+        let is_headless = phrases.last_declaration.is_none() && self.past_declarer(start).is_some();
+        if self.kind() == Kind::Comma && !is_headless
             || self.starts_declaration(self.at)
             || self.starts_line() && self.starts_unit()
         {
@@ -146,22 +154,15 @@ impl Parser<'_> {
     fn check_series(&mut self, place: Place, phrases: &Phrases) {
         let is_enquiry =
             matches!(place, Place::Enquiry(_)) || place == Place::Pack && self.kind() == Kind::Bar;
-        let forbids_labels = match place {
-            Place::ModulePrelude => Some("a module's prelude"),
-            Place::Postlude => Some("a postlude"),
-            _ => is_enquiry.then_some("an enquiry clause"),
-        };
-        if let (Some(within), Some(label)) = (forbids_labels, phrases.first_label) {
-            self.remark(label, Fault::LabelNotAllowed { within });
+        if let Some(label) = phrases.first_label.filter(|_| is_enquiry) {
+            self.remark(label, Fault::LabelInEnquiry);
         }
         let may_end_with_declaration = match place {
-            Place::ModulePrelude | Place::ClassBody | Place::Postlude => true,
+            Place::Text => true,
             Place::Packet => !phrases.has_other_than_modules,
             _ => self.kind() == Kind::Until,
         };
-        if let Some(declaration) = phrases.first_declaration.filter(|_| place == Place::Postlude) {
-            self.remark(declaration, Fault::DeclarationInPostlude);
-        } else if let Some(declaration) = phrases.last_declaration.filter(|_| !may_end_with_declaration) {
+        if let Some(declaration) = phrases.last_declaration.filter(|_| !may_end_with_declaration) {
             self.quiet |= self.token().faulty;
             self.fault(declaration, Fault::EndsWithDeclaration);
             self.missing(Kind::FaultyUnit);

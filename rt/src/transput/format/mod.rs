@@ -52,6 +52,11 @@ extern "C-unwind" fn a68_getf(site: &Site, name: *mut FileValue, list: &Row<1>) 
     });
 }
 
+/// Has no effect of its own. Generated code passes it the dynamic units of each format text, which tells
+/// the escape analysis that a file may keep them.
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_keep_format(_: &Site, _units: *const Routine) {}
+
 /// A place in a format.
 #[derive(Clone, Copy)]
 pub struct Cursor {

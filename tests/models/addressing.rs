@@ -13,8 +13,12 @@ fn the_example_of_the_paper_has_its_registers_and_its_display() {
         objects.push(heap.generate(usize::from(class - b'A'), objects[objects.len() - 1]).start);
     }
     let mut machine = Machine::new(&heap);
-    let rows: Vec<String> =
-        machine.units.clone().into_iter().map(|unit| machine.algebra.dr(unit).iter().map(u32::to_string).collect()).collect();
+    let rows: Vec<String> = machine
+        .units
+        .clone()
+        .into_iter()
+        .map(|unit| machine.algebra.dr(unit).iter().map(u32::to_string).collect())
+        .collect();
     assert_eq!(rows, ["1", "12", "12", "123", "123", "132", "123", "1234", "1243", "1243", "1243"]);
     assert!(objects.windows(2).all(|pair| machine.static_link(pair[1]) == pair[0]));
     assert_eq!(machine.update(objects[6]), [0, 1, 5, 6].map(|index| objects[index]));
@@ -40,7 +44,8 @@ fn all_three_algorithms_agree_with_the_model() {
                 assert_eq!(machine.algorithm_w(index), wanted, "W, seed {seed}");
             }
             // Each layer reads the one display of its object through its own registers.
-            let (display, dr) = (machine.update(instance.object), machine.algebra.dr(machine.units[instance.unit]));
+            let (display, dr) =
+                (machine.update(instance.object), machine.algebra.dr(machine.units[instance.unit]));
             let found: Vec<_> = dr.iter().map(|&register| display[register as usize - 1]).collect();
             assert_eq!(found, wanted, "Update, seed {seed}");
             permuted += usize::from(!dr.is_sorted());

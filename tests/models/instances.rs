@@ -29,7 +29,11 @@ impl Shape {
     /// The example in "Concatenation of Program Modules": units A to K.
     pub fn of_the_paper() -> Self {
         let links = |row: &str| row.bytes().map(|unit| unit.checked_sub(b'A').map(usize::from)).collect();
-        Self { decl: links("-AABBCCDEFG"), pref: links("--B--B--DGE"), is_class: (0..11).map(|unit| unit > 0).collect() }
+        Self {
+            decl: links("-AABBCCDEFG"),
+            pref: links("--B--B--DGE"),
+            is_class: (0..11).map(|unit| unit > 0).collect(),
+        }
     }
 
     /// The unit and its prefixes, last first.
@@ -44,7 +48,8 @@ impl Shape {
     /// The units that the text of `unit` can name.
     pub fn visible(&self, unit: usize) -> Vec<usize> {
         let round = std::iter::successors(Some(unit), |&unit| self.decl[unit]);
-        let mut visible: Vec<_> = round.flat_map(|outer| self.layers(outer)).flat_map(|layer| self.declared_in(layer)).collect();
+        let mut visible: Vec<_> =
+            round.flat_map(|outer| self.layers(outer)).flat_map(|layer| self.declared_in(layer)).collect();
         visible.sort_unstable();
         visible.dedup();
         visible
@@ -73,7 +78,8 @@ impl<'a> Heap<'a> {
     /// The first instance that fits, by the rule of identification: prefixes before enclosing units.
     pub fn identify(&self, from: usize, fits: impl Fn(usize) -> bool) -> usize {
         let round = std::iter::successors(Some(from), |&instance| self.instances[instance].decl);
-        let mut all = round.flat_map(|outer| std::iter::successors(Some(outer), |&instance| self.instances[instance].pref));
+        let mut all = round
+            .flat_map(|outer| std::iter::successors(Some(outer), |&instance| self.instances[instance].pref));
         all.find(|&instance| fits(self.instances[instance].unit)).expect("it is visible")
     }
 

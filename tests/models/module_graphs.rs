@@ -15,12 +15,17 @@ fn one_file_and_separate_objects_follow_the_model() {
         let mut model = Model { modules: &modules, invocations: Vec::new(), printed: String::new() };
         program.iter().for_each(|access| model.access(access, &[]));
 
-        let mut packets: Vec<_> = modules.iter().enumerate().map(|(index, module)| module.text(index)).collect();
+        let mut packets: Vec<_> =
+            modules.iter().enumerate().map(|(index, module)| module.text(index)).collect();
         packets.push(format!("({})\n", series(&program)));
         let (folder, whole) = (tempfile::tempdir().unwrap(), packets.join("'\n"));
         let (folder, level) = (folder.path(), if seed % 2 == 0 { "-O2" } else { "-O0" });
         std::fs::write(folder.join("whole.a68"), &whole).unwrap();
-        assert_eq!(build_and_run(folder, &[level, "whole.a68"]), model.printed, "seed {seed}, one file:\n{whole}");
+        assert_eq!(
+            build_and_run(folder, &[level, "whole.a68"]),
+            model.printed,
+            "seed {seed}, one file:\n{whole}"
+        );
 
         let mut objects = Vec::new();
         for (index, packet) in packets.iter().enumerate() {
@@ -79,15 +84,19 @@ fn counted_use(module: usize) -> String {
 
 impl Module {
     fn random(random: &mut Rng, index: usize) -> Self {
-        let requirements = some_modules(random, index, 0).into_iter().map(|module| (module, random.bool())).collect();
-        let accesses = [(); 3].map(|()| (index > 0 && random.u8(..3) == 0).then(|| Access::random(random, index, 1)));
+        let requirements =
+            some_modules(random, index, 0).into_iter().map(|module| (module, random.bool())).collect();
+        let accesses =
+            [(); 3].map(|()| (index > 0 && random.u8(..3) == 0).then(|| Access::random(random, index, 1)));
         Self { requirements, accesses: accesses.map(Vec::from_iter) }
     }
 
     fn text(&self, index: usize) -> String {
-        let call = |&(module, public): &(usize, bool)| format!("{}M{module}", if public { "PUB " } else { "" });
+        let call =
+            |&(module, public): &(usize, bool)| format!("{}M{module}", if public { "PUB " } else { "" });
         let calls: Vec<_> = self.requirements.iter().map(call).collect();
-        let revelation = if calls.is_empty() { String::new() } else { format!("ACCESS {}", calls.join(", ")) };
+        let revelation =
+            if calls.is_empty() { String::new() } else { format!("ACCESS {}", calls.join(", ")) };
         let uses: String = self.requirements.iter().map(|requirement| counted_use(requirement.0)).collect();
         let [prelude, routine, postlude] = self.accesses.each_ref().map(|accesses| series(accesses));
         format!(
@@ -124,12 +133,15 @@ impl Model<'_> {
     }
 
     fn reveal(&mut self, module: usize, nest: &mut Vec<usize>) -> usize {
-        if let Some(&shared) = nest.iter().find(|&&invocation| self.invocations[invocation].module == module) {
+        if let Some(&shared) = nest.iter().find(|&&invocation| self.invocations[invocation].module == module)
+        {
             return shared;
         }
-        let required: Vec<_> = self.modules[module].requirements.iter().map(|call| self.reveal(call.0, nest)).collect();
+        let required: Vec<_> =
+            self.modules[module].requirements.iter().map(|call| self.reveal(call.0, nest)).collect();
         let fresh = self.invocations.len();
-        let own = required.iter().flat_map(|&other| self.invocations[other].nest.clone()).chain([fresh]).collect();
+        let own =
+            required.iter().flat_map(|&other| self.invocations[other].nest.clone()).chain([fresh]).collect();
         self.invocations.push(Invocation { module, uses: 0, nest: own });
         write!(self.printed, "+{module} ").unwrap();
         required.into_iter().for_each(|other| self.count_use(other));

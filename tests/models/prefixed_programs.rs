@@ -30,8 +30,11 @@ fn random_programs_print_what_the_model_says() {
 fn the_example_of_the_paper_reads_the_right_variables() {
     let shape = Shape::of_the_paper();
     // A, B, D and H, which are the units round H, each hide one identifier more.
-    let declared = |unit| if unit == 0 { 0 } else { [1, 3, 7].iter().position(|&hider| hider == unit).map_or(4, |at| at + 1) };
-    let texts = (0..11).map(|unit| Text { names: (declared(unit)..NAMES.len()).collect(), generated: shape.visible(unit) });
+    let declared = |unit| {
+        if unit == 0 { 0 } else { [1, 3, 7].iter().position(|&hider| hider == unit).map_or(4, |at| at + 1) }
+    };
+    let texts = (0..11)
+        .map(|unit| Text { names: (declared(unit)..NAMES.len()).collect(), generated: shape.visible(unit) });
     let mut run = Run::new(&shape, texts.collect());
     let mut from = 0;
     for class in "CFJKIH".bytes() {
@@ -39,7 +42,11 @@ fn the_example_of_the_paper_reads_the_right_variables() {
         from = run.heap.instances.len();
         run.call(run.table.iter().position(|&entry| entry == wanted).expect("the class is visible"));
     }
-    (0..run.table.len()).filter(|&entry| run.table[entry].1.is_none()).collect::<Vec<_>>().into_iter().for_each(|entry| run.call(entry));
+    (0..run.table.len())
+        .filter(|&entry| run.table[entry].1.is_none())
+        .collect::<Vec<_>>()
+        .into_iter()
+        .for_each(|entry| run.call(entry));
     let layouts = run.compare("the example");
     assert!(layouts.contains("class U5 level 3 dr (1 3 2) drinv (1 3 2)\n"), "{layouts}");
     assert!(layouts.contains("class U8 level 4 dr (1 2 4 3) drinv (1 2 4 3)\n"), "{layouts}");
@@ -98,7 +105,12 @@ impl<'a> Run<'a> {
                 self.count += 1;
                 self.variables[instance][name] = self.count;
             }
-            self.table.extend([None].into_iter().chain(text.generated.iter().copied().map(Some)).map(|what| (instance, what)));
+            self.table.extend(
+                [None]
+                    .into_iter()
+                    .chain(text.generated.iter().copied().map(Some))
+                    .map(|what| (instance, what)),
+            );
             self.show(instance);
         }
         // What follows each INNER.
@@ -116,11 +128,16 @@ impl<'a> Run<'a> {
     fn body(&self, unit: usize) -> String {
         let (shape, text) = (self.heap.shape, &self.texts[unit]);
         let show = format!("show (({}))", NAMES.join(", "));
-        let mut phrases: Vec<_> = text.names.iter().map(|&name| format!("INT {} := (count +:= 1)", NAMES[name])).collect();
-        phrases.extend(shape.declared_in(unit).map(|inner| match (shape.is_class[inner], shape.pref[inner]) {
-            (false, _) => format!("PROC u{inner} = VOID: (\n{})", self.body(inner)),
-            (true, None) => format!("CLASS U{inner} = DEF\n{} FED", self.body(inner)),
-            (true, Some(prefix)) => format!("CLASS U{inner} = PREF U{prefix} DEF\n{} FED", self.body(inner)),
+        let mut phrases: Vec<_> =
+            text.names.iter().map(|&name| format!("INT {} := (count +:= 1)", NAMES[name])).collect();
+        phrases.extend(shape.declared_in(unit).map(|inner| {
+            match (shape.is_class[inner], shape.pref[inner]) {
+                (false, _) => format!("PROC u{inner} = VOID: (\n{})", self.body(inner)),
+                (true, None) => format!("CLASS U{inner} = DEF\n{} FED", self.body(inner)),
+                (true, Some(prefix)) => {
+                    format!("CLASS U{inner} = PREF U{prefix} DEF\n{} FED", self.body(inner))
+                }
+            }
         }));
         phrases.push(format!("note (VOID: {show})"));
         phrases.extend(text.generated.iter().map(|&other| match shape.is_class[other] {
@@ -147,7 +164,10 @@ impl<'a> Run<'a> {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("random.a68"), &source).unwrap();
         for level in ["-O0", "-O2"] {
-            assert!(build_and_run(folder.path(), &[level, "random.a68"]) == self.printed, "{what} at {level}:\n{source}");
+            assert!(
+                build_and_run(folder.path(), &[level, "random.a68"]) == self.printed,
+                "{what} at {level}:\n{source}"
+            );
         }
         compile(folder.path(), &["--emit", "layout", "random.a68"])
     }

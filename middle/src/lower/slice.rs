@@ -58,8 +58,8 @@ impl Lowerer<'_> {
         }
         let (lower, upper) = (lower.unwrap_or(old.lower), upper.unwrap_or(old.upper));
         let Some(at) = at.filter(|&at| at != lower) else { return Dimension { lower, upper, ..old } };
-        let span = self.binary(BinaryOp::Subtract(self.overflow()), upper, lower);
-        Dimension { lower: at, upper: self.binary(BinaryOp::Add(self.overflow()), span, at), ..old }
+        let shift = self.binary(BinaryOp::Subtract(self.overflow()), at, lower);
+        Dimension { lower: at, upper: self.binary(BinaryOp::Add(self.overflow()), upper, shift), ..old }
     }
 
     /// The descriptor of a row, or of the row that a name refers to.

@@ -128,13 +128,20 @@ impl Lowerer<'_> {
     }
 
     fn identity_relation(&mut self, left: UnitId, right: UnitId, negated: bool) -> Value {
-        let with_nil = [left, right].iter().any(|&side| matches!(self.kind(side), UnitKind::Nil));
+        let sides = [left, right].map(|side| self.kind(side));
+        let with_nil = sides.iter().any(|side| matches!(side, UnitKind::Nil));
+        let rowed = sides.iter().any(|side| matches!(side, UnitKind::Row(_)));
         let (left, right) = (self.unit(left), self.unit(right));
         let same = if self.ty(left) == TypeId::POINTER {
             self.compare(Comparison::Equal, left, right)
         } else {
             let (left, right) = (self.descriptor(left), self.descriptor(right));
             let mut same = self.compare(Comparison::Equal, left.base, right.base);
+            if rowed {
+                // Rowing builds a new name each time, unless it is of NIL.
+                let is_nil = self.compare_with(Comparison::Equal, left.base, 0);
+                same = self.binary(BinaryOp::And, same, is_nil);
+            }
             for (a, b) in left.dimensions.iter().zip(&right.dimensions).filter(|_| !with_nil) {
                 for (a, b) in [(a.lower, b.lower), (a.upper, b.upper), (a.stride, b.stride)] {
                     let equal = self.compare(Comparison::Equal, a, b);

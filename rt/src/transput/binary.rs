@@ -72,9 +72,6 @@ fn get_value(file: &mut File, variable: Value) {
     let site = file.site;
     let book = file.reader();
     book.binary = true;
-    if variable.shape.kind != Kind::Char && !book.admits_binary_value() {
-        fail(site, format_args!("{} was not written by `put bin`", book.title()));
-    }
     let mut characters = Scratch::take();
     let fits = match (variable.shape.kind, variable.shape.size) {
         (Kind::Compl, _) => return variable.fields().for_each(|part| get_value(file, part)),
@@ -109,8 +106,12 @@ fn get_long_long(site: &Site, book: &mut Book, variable: Value, digits: &mut Vec
     Some(is_sound && Numeral { negative: sign == 1, digits, exponent }.assign(site, variable))
 }
 
+/// As in Genie, a number may be cut short by the end of a file that `put bin` did not mark.
 fn get_bits(book: &mut Book, bytes: u64) -> Option<u128> {
-    (0..bytes).try_fold(0, |bits, index| Some(bits | u128::from(book.get()?) << (8 * index)))
+    (0..bytes).try_fold(0, |bits, index| {
+        let byte = book.get().or_else(|| (index > 0 && !book.is_marked()).then_some(0))?;
+        Some(bits | u128::from(byte) << (8 * index))
+    })
 }
 
 /// The count is not trusted with any storage before its characters have arrived.

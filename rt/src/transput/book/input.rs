@@ -191,9 +191,9 @@ impl Book {
         self.input.buffer.extend(String::from_utf16_lossy(&units).bytes());
     }
 
-    /// Whether a binary value can lie here: the stream is marked, or other transput has come first.
-    pub fn admits_binary_value(&mut self) -> bool {
-        self.position() > 0 || self.peek().is_none() || self.marks > 0 || self.stream.is_none()
+    /// Whether the stream starts with `BINARY_MARK`.
+    pub fn is_marked(&self) -> bool {
+        self.marks == BINARY_MARK.len() as u64
     }
 
     /// Whether the position is at the end of a stream whose last line has no end of its own.

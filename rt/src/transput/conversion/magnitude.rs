@@ -197,11 +197,10 @@ fn standardized_double(value: f64, before: i64, after: usize) -> (f64, i64) {
         exponent += 1;
         scaled = times_power_of_ten(value, -exponent).max(least);
     }
-    if scaled + 0.5 * power_of_ten(-(after as i64)) >= bound {
-        (least, exponent + 1)
-    } else {
-        (scaled, exponent)
-    }
+    // The first test is quick, but takes a near tie for a carry.
+    let carries = scaled + 0.5 * power_of_ten(-(after as i64)) >= bound
+        && Quad::from_double(scaled) + half_unit(after) >= Quad::from_double(bound);
+    if carries { (least, exponent + 1) } else { (scaled, exponent) }
 }
 
 fn standardized_quad(mut value: Quad, before: i64, after: usize) -> (Quad, i64) {

@@ -27,6 +27,9 @@ pub const FLOP: u8 = b'F';
 /// The most characters of one converted number or one pattern.
 const WIDEST: i64 = 100_000_000;
 
+/// How far `real` moves a point. Much further, and a REAL might overflow.
+const MOST_PLACES: i64 = 100;
+
 /// The parameters of `float`.
 #[derive(Clone, Copy, Debug)]
 pub struct Floating {
@@ -110,10 +113,10 @@ pub fn real(number: &Number, layout: Floating, mut modifier: i64, out: &mut Vec<
         Err(name) => return justify(sign(number.negative, width), name, width, out),
     };
     let start = out.len();
-    loop {
+    for attempt in 0.. {
         let before = width.abs() - exp.abs() - if after == 0 { 0 } else { after + 1 } - 2;
         if after < 0 || before.signum() + after.signum() <= 0 {
-            return errors(width, out);
+            break;
         }
         let (mut scaled, mut exponent) = magnitude.standardized(before as usize, after as usize);
         if exp != 0
@@ -132,8 +135,13 @@ pub fn real(number: &Number, layout: Floating, mut modifier: i64, out: &mut Vec<
             }
         }
         out.truncate(start);
-        (after, exp, modifier) = ((after - 1).max(0), if exp > 0 { exp + 1 } else { exp - 1 }, 1);
+        (after, exp) = ((after - 1).max(0), if exp > 0 { exp + 1 } else { exp - 1 });
+        // A wide field whose modifier never suits would be tried once for each of its characters.
+        if attempt == MOST_PLACES {
+            modifier = 1;
+        }
     }
+    errors(width, out)
 }
 
 /// Applies the `modifier` of `real`, unless the point would move out of a field of this `width`.
@@ -148,8 +156,7 @@ fn move_point(
         return true;
     }
     let wanted = if modifier > 0 { exponent.rem_euclid(modifier) } else { modifier.saturating_neg() };
-    // Beyond 100 places a REAL might overflow.
-    if wanted > width.min(100) {
+    if wanted > width.min(MOST_PLACES) {
         return false;
     }
     while if modifier > 0 { *exponent % modifier != 0 } else { scaled.compare_with_power(wanted - 1).is_lt() }

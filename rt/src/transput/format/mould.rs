@@ -2,7 +2,7 @@
 //!
 //! Needs: the frames are static.
 //! Promises: `z` frames show blanks, and blank the literals among them, until the first digit has been
-//! shown. The sign moves right over the blanks of its own mould.
+//! shown. The sign moves right over the blanks of its own mould, or in a real number over all of them.
 
 use super::template::{Frame, LITERAL};
 use super::{Walk, width};
@@ -10,7 +10,7 @@ use crate::transput::get::raise_unexpected;
 
 impl Walk<'_, '_> {
     /// Puts `digits`, after as many zeroes as the frames have room for.
-    pub(super) fn put_mould(&mut self, frames: &[Frame], negative: bool, digits: &[u8]) {
+    pub(super) fn put_mould(&mut self, frames: &[Frame], real: bool, negative: bool, digits: &[u8]) {
         let sign_index = frames.iter().position(Frame::is_sign);
         let mut sign = sign_index.map(|index| match frames[index].marker {
             _ if negative => b'-',
@@ -22,7 +22,7 @@ impl Walk<'_, '_> {
         let (mut leading, mut blanking) = (true, false);
         for (index, frame) in frames.iter().enumerate() {
             if frame.is_digit() {
-                let floats = sign_index.is_some_and(|sign_index| index < sign_index);
+                let floats = real || sign_index.is_some_and(|sign_index| index < sign_index);
                 self.file.writer().put_with(|out| {
                     for _ in 0..frame.count {
                         let digit = if zeroes > 0 { b'0' } else { digits.next().unwrap_or(b'0') };
@@ -43,8 +43,8 @@ impl Walk<'_, '_> {
             } else if !frame.is_sign() {
                 let book = self.file.writer();
                 if frame.marker == b'.' {
-                    // Genie leaves out a blank sign that has no digit frame before the point.
-                    if let Some(sign) = sign.take().filter(|&sign| sign != b' ' || blanking) {
+                    // Genie leaves out a sign that meets no digit. A minus sign is too much to lose.
+                    if let Some(sign) = sign.take().filter(|&sign| sign == b'-' || sign == b' ' && blanking) {
                         book.put_char(sign);
                     }
                     (leading, blanking) = (false, false);

@@ -91,7 +91,7 @@ impl Walk<'_, '_> {
     fn put_integer(&mut self, frames: &[Frame], number: &Number) {
         let mut text = Scratch::take();
         conversion::whole(number, 0, &mut text);
-        self.put_number(frames, number, &text[usize::from(number.negative)..]);
+        self.put_number(frames, false, number, &text[usize::from(number.negative)..]);
     }
 
     fn put_real(&mut self, frames: &[Frame], number: &Number) {
@@ -106,7 +106,7 @@ impl Walk<'_, '_> {
                 }
                 let mut digits = Scratch::take();
                 magnitude.put_digits(after, &mut digits);
-                self.put_number(mantissa, number, &digits);
+                self.put_number(mantissa, true, number, &digits);
             }
             Err(_) => self.put_overflow(mantissa, number),
         }
@@ -130,7 +130,7 @@ impl Walk<'_, '_> {
     }
 
     #[inline]
-    fn put_number(&mut self, frames: &[Frame], number: &Number, digits: &[u8]) {
+    fn put_number(&mut self, frames: &[Frame], real: bool, number: &Number, digits: &[u8]) {
         if digits.len() > width(frames) {
             return self.put_overflow(frames, number);
         }
@@ -138,7 +138,7 @@ impl Walk<'_, '_> {
             let number = conversion::quoted(number);
             self.file.raise(Event::ValueError, format_args!("{number} needs a pattern with a sign"));
         }
-        self.put_mould(frames, number.negative, digits);
+        self.put_mould(frames, real, number.negative, digits);
     }
 
     #[cold]
@@ -149,7 +149,7 @@ impl Walk<'_, '_> {
             Event::ValueError,
             format_args!("{shown} does not fit a pattern with {before} digits{place}"),
         );
-        self.put_mould(frames, number.negative, &vec![ERROR_CHAR; width(frames)]);
+        self.put_mould(frames, false, number.negative, &vec![ERROR_CHAR; width(frames)]);
     }
 
     fn put_bits(&mut self, pattern: &'static Pattern, value: Value) {
@@ -165,7 +165,7 @@ impl Walk<'_, '_> {
             );
             *digits = vec![ERROR_CHAR; width];
         }
-        self.put_mould(&frames, false, &digits);
+        self.put_mould(&frames, false, false, &digits);
     }
 
     fn put_string(&mut self, pattern: &'static Pattern, mut characters: &[u8]) {

@@ -7,6 +7,7 @@ pub mod ast;
 pub mod check;
 pub mod diagnostic;
 pub mod format;
+pub mod interface;
 pub mod modes;
 pub mod prelude;
 pub mod source;

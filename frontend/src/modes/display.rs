@@ -12,6 +12,21 @@ impl Modes {
         text
     }
 
+    /// As [`Modes::display`], but with the outermost level written out, as in a mode declaration.
+    pub fn unfold(&self, id: ModeId) -> String {
+        if self.is_opaque(id) || matches!(self[id], Mode::Class(_)) {
+            return self.display(id);
+        }
+        let mut text = String::new();
+        self.write_outline(id, true, &mut text);
+        text
+    }
+
+    /// The indication that a mode is known by.
+    pub fn name_of(&self, id: ModeId) -> Option<&str> {
+        self.names.get(&id).map(|name| &**name)
+    }
+
     /// Offers the indication of a mode declaration for messages. The first stays, and plain modes keep their own.
     pub fn name(&mut self, id: ModeId, indication: &str) {
         let deserves = match self[id] {
@@ -29,13 +44,17 @@ impl Modes {
 
     /// Only under a `REF` (`referred`) does `[] CHAR` differ from `STRING`.
     fn write(&self, id: ModeId, referred: bool, text: &mut String) {
-        let sized = |size: i8, name: &str| {
-            if size < 0 { "SHORT " } else { "LONG " }.repeat(size.unsigned_abs().into()) + name
-        };
         let referent_is_named = self.referent(id).is_some_and(|referent| self.names.contains_key(&referent));
         if let Some(name) = self.names.get(&id).filter(|_| !referent_is_named) {
             return text.push_str(name);
         }
+        self.write_outline(id, referred, text);
+    }
+
+    fn write_outline(&self, id: ModeId, referred: bool, text: &mut String) {
+        let sized = |size: i8, name: &str| {
+            if size < 0 { "SHORT " } else { "LONG " }.repeat(size.unsigned_abs().into()) + name
+        };
         if let Some(size) = self.complex_size(id) {
             return text.push_str(&sized(size, "COMPL"));
         }

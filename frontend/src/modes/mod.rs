@@ -16,6 +16,7 @@ use std::ops::{Index, Range};
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::typed::ClassId;
 
@@ -39,8 +40,8 @@ impl ModeId {
     pub const FORMAT: ModeId = ModeId(10);
 }
 
-/// The sizes count `LONG`s, or `SHORT`s if negative. `P` is other than `ModeId` only in a [`Draft`].
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+/// The sizes count `LONG`s, or `SHORT`s if negative. `P` is other than `ModeId` only in drafts and interfaces.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Mode<P = ModeId> {
     Void,
     /// From -2 to 2.
@@ -70,13 +71,15 @@ pub enum Mode<P = ModeId> {
         parameters: Vec<P>,
         result: P,
     },
+    #[serde(skip)]
     Class(ClassId),
     /// Stands for a fault that has been reported. No checked program holds it.
+    #[serde(skip)]
     Error,
 }
 
 /// The prelude's unions of infinitely many modes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum AnyKind {
     Rows,
     Out,
@@ -84,7 +87,7 @@ pub enum AnyKind {
     Number,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Field<P = ModeId> {
     /// Without spaces.
     pub name: Box<str>,

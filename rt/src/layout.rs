@@ -9,9 +9,6 @@ use std::{fmt, ptr, slice};
 
 use crate::memory;
 
-/// Raised whenever a layout here, or the meaning of an entry point, changes.
-pub const ABI_VERSION: u32 = 1;
-
 /// A place in the source. Entry points take it as `&Site`, and it lives as long as the program.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]

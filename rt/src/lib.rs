@@ -5,6 +5,7 @@
 //! destructors; a Rust panic ends the program with a message and never unwinds into generated code.
 
 mod activators;
+pub mod abi;
 mod backtrace;
 pub mod error;
 pub mod exit;

@@ -18,6 +18,8 @@ unsafe extern "C" {
     pub fn GC_set_free_space_divisor(value: usize);
     pub fn GC_set_min_bytes_allocd(bytes: usize);
     pub fn GC_set_max_heap_size(bytes: usize);
+    pub fn GC_set_suspend_signal(signal: c_int);
+    pub fn GC_set_thr_restart_signal(signal: c_int);
     pub fn GC_set_handle_fork(value: c_int);
     pub fn GC_start_performance_measurement();
     pub fn GC_set_max_retries(count: usize);

@@ -32,6 +32,9 @@ pub fn start(stack_top: *mut u8) {
         boehm::GC_set_min_bytes_allocd(LEAST_BETWEEN_COLLECTIONS);
         boehm::GC_set_max_retries(1);
         boehm::GC_set_handle_fork(1);
+        // Debuggers pass these on silently, and the usual SIGXCPU belongs to `ulimit -t`.
+        boehm::GC_set_suspend_signal(libc::SIGVTALRM);
+        boehm::GC_set_thr_restart_signal(libc::SIGIO);
         boehm::GC_start_performance_measurement();
         boehm::GC_register_has_static_roots_callback(is_the_executable);
         boehm::GC_init();

@@ -39,8 +39,9 @@ impl<'ctx, 'mir> DebugInfo<'ctx, 'mir> {
         let optimized = options.level > 0;
         // Debuggers know no ALGOL 68, and C's expressions serve for its values.
         let language = DWARFSourceLanguage::C99;
+        // As if for a profiler, or LLVM leaves the names of most routines out of mere line tables.
         let (builder, _) = module.create_debug_info_builder(
-            true, language, name, directory, "a68llvm", optimized, "", 0, "", kind, 0, false, false, "", "",
+            true, language, name, directory, "a68llvm", optimized, "", 0, "", kind, 0, false, true, "", "",
         );
         let files = program.files.iter().map(|name| builder.create_file(name, directory)).collect();
         Self { context, program, builder, files, optimized, inlined: RefCell::default() }
@@ -49,13 +50,14 @@ impl<'ctx, 'mir> DebugInfo<'ctx, 'mir> {
     /// None for what the program did not write: the prelude, and the compiler's own helpers.
     pub fn subprogram(&self, id: FunctionId) -> Option<DISubprogram<'ctx>> {
         let function = &self.program.functions[id];
-        let name = if self.program.entry == Some(id) { "the program" } else { &function.name };
-        Some(self.routine(name, function.site?, function.linkage == Linkage::Internal))
+        Some(self.routine(
+            function.source_name.as_ref()?,
+            function.site?,
+            function.linkage == Linkage::Internal,
+        ))
     }
 
     fn routine(&self, name: &str, start: SiteId, local: bool) -> DISubprogram<'ctx> {
-        // What follows a point only makes the name unique.
-        let name = name.split('.').next().filter(|name| !name.is_empty()).unwrap_or(name);
         let place = self.program.sites[start];
         let file = self.files[place.file as usize];
         let ty = self.builder.create_subroutine_type(file, None, &[], DIFlags::ZERO);

@@ -28,17 +28,18 @@ pub struct Signature<'ctx> {
 }
 
 impl<'ctx> Signature<'ctx> {
+    /// With no convention, that of the program's own functions.
     pub fn new(
         context: &'ctx Context,
         layouts: &Layouts<'ctx, '_>,
         types: &Types,
-        convention: Convention,
+        convention: Option<Convention>,
         parameters: &[TypeId],
         result: TypeId,
     ) -> Self {
         let vector = context.f32_type().vec_type(2);
         let mut llvm: Vec<(BasicTypeEnum, &str)> = Vec::new();
-        if convention == Convention::Runtime {
+        if convention == Some(Convention::Runtime) {
             llvm.push((layouts.pointer.into(), ""));
         }
         let returned = match passing(types, convention, result) {
@@ -54,7 +55,7 @@ impl<'ctx> Signature<'ctx> {
                 Passing::Scalars => {
                     llvm.extend(layouts.scalars(ty).iter().map(|scalar| (scalar.ty, extension(scalar.ty))));
                 }
-                Passing::Pointer if convention == Convention::C => {
+                Passing::Pointer if convention == Some(Convention::C) => {
                     llvm.push((layouts.pointer.into(), "byval([2 x fp128]) align 16"));
                 }
                 Passing::Pointer => llvm.push((layouts.pointer.into(), "nocapture readonly")),
@@ -85,13 +86,13 @@ impl<'ctx> Signature<'ctx> {
     }
 }
 
-fn passing(types: &Types, convention: Convention, ty: TypeId) -> Passing {
+fn passing(types: &Types, convention: Option<Convention>, ty: TypeId) -> Passing {
     match (convention, &types[ty], types.layout(ty).size) {
-        (Convention::Algol, ..) | (_, Type::Void | Type::Bool | Type::Pointer, _) => Passing::Scalars,
-        (Convention::Runtime, Type::Int(_) | Type::Real(_), ..=8) => Passing::Scalars,
-        (Convention::Runtime, ..) | (Convention::C, Type::Struct(_), 32) => Passing::Pointer,
-        (Convention::C, Type::Struct(_), 8) => Passing::Vector,
-        (Convention::C, ..) => Passing::Scalars,
+        (None, ..) | (_, Type::Void | Type::Bool | Type::Pointer, _) => Passing::Scalars,
+        (Some(Convention::Runtime), Type::Int(_) | Type::Real(_), ..=8) => Passing::Scalars,
+        (Some(Convention::Runtime), ..) | (Some(Convention::C), Type::Struct(_), 32) => Passing::Pointer,
+        (Some(Convention::C), Type::Struct(_), 8) => Passing::Vector,
+        (Some(Convention::C), ..) => Passing::Scalars,
     }
 }
 
@@ -107,7 +108,6 @@ fn extension(ty: BasicTypeEnum) -> &'static str {
 pub fn assumptions(external: &External) -> &'static str {
     let Effects { pure, ref writes, calls, stops, .. } = external.effects;
     match external.convention {
-        Convention::Algol => "",
         _ if calls && stops => "noreturn",
         _ if calls => "",
         _ if stops => "noreturn cold nomerge memory(read, inaccessiblemem: readwrite)",

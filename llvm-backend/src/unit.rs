@@ -190,7 +190,7 @@ impl<'ctx> Unit<'ctx, '_> {
 
     pub fn signature(
         &self,
-        convention: Convention,
+        convention: Option<Convention>,
         parameters: &[TypeId],
         result: TypeId,
     ) -> Signature<'ctx> {
@@ -200,14 +200,13 @@ impl<'ctx> Unit<'ctx, '_> {
     pub fn function_signature(&self, function: &mir::Function) -> Signature<'ctx> {
         let parameters: Vec<TypeId> =
             function.parameters().iter().map(|&value| function.values[value].ty).collect();
-        self.signature(Convention::Algol, &parameters, function.result)
+        self.signature(None, &parameters, function.result)
     }
 
     pub fn external_signature(&self, external: &External) -> Signature<'ctx> {
-        let signature = self.signature(external.convention, &external.parameters, external.result);
-        let reals = signature.ty.get_param_types().iter().any(|ty| ty.is_float_type());
+        let signature = self.signature(Some(external.convention), &external.parameters, external.result);
         let foreign = external.convention == Convention::C && !external.effects.pure;
-        if foreign && reals { signature.variadic(self.context) } else { signature }
+        if foreign { signature.variadic(self.context) } else { signature }
     }
 
     /// Gives a function or a call the attributes of its signature, and `more` of its own.

@@ -2,6 +2,7 @@
 //!
 //! Knows neither the syntax tree nor LLVM, and does no I/O.
 
+mod analysis;
 mod constants;
 mod crossing;
 mod frames;

@@ -14,19 +14,8 @@ impl<'ctx> Body<'ctx, '_> {
         arguments: &[Value],
         result: TypeId,
     ) -> Emit<Scalars<'ctx>> {
-        self.call_with(
-            callee,
-            arguments.iter().map(|&value| (self.ty(value), self.scalars(value))).collect(),
-            result,
-        )
-    }
-
-    pub(super) fn call_with(
-        &mut self,
-        callee: Callee,
-        mut arguments: Vec<(TypeId, Scalars<'ctx>)>,
-        result: TypeId,
-    ) -> Emit<Scalars<'ctx>> {
+        let mut arguments: Vec<_> =
+            arguments.iter().map(|&value| (self.ty(value), self.scalars(value))).collect();
         let unit = self.unit;
         let mut passed = Vec::new();
         let (code, signature, assumed) = match callee {
@@ -37,7 +26,7 @@ impl<'ctx> Body<'ctx, '_> {
             Callee::Routine(routine) => {
                 arguments.insert(0, (TypeId::POINTER, vec![self.scalar(routine, 1)]));
                 let types: Vec<TypeId> = arguments.iter().map(|argument| argument.0).collect();
-                (self.pointer(routine), unit.signature(Convention::Algol, &types, result), "")
+                (self.pointer(routine), unit.signature(None, &types, result), "")
             }
             Callee::External(id) => {
                 let external = &unit.program.externals[id];

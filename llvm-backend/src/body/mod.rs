@@ -148,7 +148,8 @@ impl<'ctx> Body<'ctx, '_> {
                 Ok(self.scalars(whole)[self.unit.layouts.field(self.ty(whole), field)].into())
             }
             Op::Unite { tag, member } => self.unite(tag, member, ty),
-            Op::Tag(whole) | Op::Base(whole) => Ok(one(self.scalar(whole, 0))),
+            Op::Environ(routine) => Ok(one(self.scalar(routine, 1))),
+            Op::Tag(whole) | Op::Base(whole) | Op::Code(whole) => Ok(one(self.scalar(whole, 0))),
             Op::Member(union) => self.member(union, ty),
             Op::Reunite(union) => self.reunite(union, ty),
             Op::Routine { code, environ } => {
@@ -165,8 +166,10 @@ impl<'ctx> Body<'ctx, '_> {
                 self.step(value, base, index, stride).map(|to| one(to.into()))
             }
             Op::View(same) | Op::Access { frame: same, .. } => Ok(self.scalars(same)),
-            Op::Freeze { value, copy } | Op::Own { value, copy } => self.copy(value, copy),
-            Op::CopyRow { to, from, element, .. } => self.copy_row(value, to, from, element).map(none),
+            Op::Freeze { value, copy } | Op::Own { value, copy } => {
+                self.call(Callee::Function(copy), &[value], ty)
+            }
+            Op::CopyRow { to, from, element, .. } => self.copy_row(to, from, element).map(none),
             Op::Append { variable, tail } => self.append(value, variable, tail).map(none),
 
             Op::Generate { ty, placement } => self.generate(ty, placement).map(|storage| one(storage.into())),
@@ -183,15 +186,6 @@ impl<'ctx> Body<'ctx, '_> {
                 .map(none),
             Op::Call { callee, ref arguments } => self.call(callee, arguments, ty),
         }
-    }
-
-    /// The function that copies may take the site to blame before the value.
-    fn copy(&mut self, value: Value, copy: FunctionId) -> Emit<Scalars<'ctx>> {
-        let mut arguments = vec![(self.ty(value), self.scalars(value))];
-        if self.unit.program.functions[copy].parameters().len() > 1 {
-            arguments.insert(0, (TypeId::POINTER, vec![self.site_pointer().into()]));
-        }
-        self.call_with(Callee::Function(copy), arguments, self.ty(value))
     }
 
     fn terminator(&mut self, terminator: &Terminator) -> Emit {

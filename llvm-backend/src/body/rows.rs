@@ -100,7 +100,7 @@ impl<'ctx> Body<'ctx, '_> {
         Ok(())
     }
 
-    pub(super) fn copy_row(&mut self, copy: Value, to: Value, from: Value, element: TypeId) -> Emit {
+    pub(super) fn copy_row(&mut self, to: Value, from: Value, element: TypeId) -> Emit {
         let layout = self.unit.program.types.layout(element);
         let (size, align) = (self.unit.word(layout.size as i64), layout.align as u32);
         let (target, source) = (self.scalars(to), self.scalars(from));
@@ -112,7 +112,6 @@ impl<'ctx> Body<'ctx, '_> {
             let (slow, done) = self.likely(packed)?;
             let bytes = self.builder.build_int_mul(self.length(&source)?, size, "")?;
             self.builder.build_memmove(self.pointer(to), align, self.pointer(from), align, bytes)?;
-            self.tag(self.here().get_last_instruction(), self.regions(copy).first())?;
             self.join(done, slow)?;
             after = Some(done);
         }

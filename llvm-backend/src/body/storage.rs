@@ -24,14 +24,12 @@ impl<'ctx> Body<'ctx, '_> {
         zeroed: bool,
         placement: Placement,
     ) -> Emit<PointerValue<'ctx>> {
-        if let Some(count) = self.function.integer(count) {
-            return self.generate_known(element, count.max(0) as u64, zeroed, placement);
-        }
         let size = self.unit.word(self.unit.program.types.layout(element).size as i64);
         let bytes = self.builder.build_int_mul(self.int(count), size, "")?;
-        match placement {
-            Placement::Heap => self.allocate(element, bytes, zeroed),
-            Placement::Stack => self.buffer_or_loan(self.loans[&row], element, bytes, zeroed),
+        match (placement, self.function.integer(count)) {
+            (Placement::Loan, _) => self.buffer_or_loan(self.loans[&row], element, bytes, zeroed),
+            (_, Some(count)) => self.generate_known(element, count.max(0) as u64, zeroed, placement),
+            (_, None) => self.allocate(element, bytes, zeroed),
         }
     }
 
@@ -118,9 +116,7 @@ impl<'ctx> Body<'ctx, '_> {
     pub(super) fn open_loans(&mut self, blocks: &[Block]) -> Emit {
         let function = self.function;
         for &row in blocks.iter().flat_map(|&block| &function.blocks[block].instructions) {
-            if let Op::GenerateRow { count, placement: Placement::Stack, .. } = function.values[row].op
-                && function.integer(count).is_none()
-            {
+            if let Op::GenerateRow { placement: Placement::Loan, .. } = function.values[row].op {
                 let loan = self.alloca(self.unit.layouts.pointer.into())?;
                 self.prologue.build_store(loan, self.unit.layouts.pointer.const_null())?;
                 self.loans.insert(row, loan);

@@ -94,6 +94,22 @@ impl Dominators {
         self.parent[block]
     }
 
+    /// Each block is followed by all that it dominates. Where no jump enters a loop from the side,
+    /// a block also comes after its predecessors, but for those that close a loop.
+    pub fn preorder(&self) -> Vec<Block> {
+        let mut order = self.order.clone();
+        order.sort_by_key(|&block| self.subtree[block].0);
+        order
+    }
+
+    /// The lowest block that dominates both.
+    pub fn common(&self, mut a: Block, b: Block) -> Block {
+        while !self.dominates(a, b) {
+            a = self.parent[a].unwrap_or(Function::ENTRY);
+        }
+        a
+    }
+
     /// A block dominates itself.
     pub fn dominates(&self, above: Block, below: Block) -> bool {
         let (start, end) = self.subtree[above];

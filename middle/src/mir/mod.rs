@@ -3,12 +3,14 @@
 //! Pointers are untyped; each access names the type that it moves. Storage is always reached with the
 //! types that it was generated with, and a union is only ever moved whole.
 
+mod edit;
 mod graph;
 mod op;
 mod print;
 mod types;
 mod verify;
 
+pub use edit::{Copier, Substitution};
 pub use graph::Dominators;
 pub use op::{
     BinaryOp, Callee, Check, Comparison, Constant, Conversion, Dimension, Fault, Intrinsic, Op, Overflow,
@@ -53,7 +55,7 @@ impl Program {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Inlined {
-    /// The name of the function that the code came from, and where it starts.
+    /// The source name of the function that the code came from, and where it starts.
     pub routine: String,
     pub start: SiteId,
     pub call: SiteId,
@@ -64,6 +66,8 @@ pub struct Function {
     /// Unique among functions and globals.
     pub name: String,
     pub linkage: Linkage,
+    /// What a backtrace calls it, and where it starts; neither if the program has no text for it.
+    pub source_name: Option<String>,
     pub site: Option<SiteId>,
     /// The parameters are those of the first block. If the function can be the code of a routine,
     /// the first is its environ.
@@ -160,8 +164,6 @@ pub enum Convention {
     Runtime,
     /// C's, for numbers and pointers. A structure of two reals is a `_Complex`.
     C,
-    /// That of a `Function`, in another object.
-    Algol,
 }
 
 /// Every external may read all that its arguments reach. The rows that it makes are fresh.

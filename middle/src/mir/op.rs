@@ -44,6 +44,8 @@ pub enum Op {
         code: Value,
         environ: Value,
     },
+    Code(Value),
+    Environ(Value),
 
     /// A row or a row's name. `base` points to the element at the lower bounds.
     Row {
@@ -272,8 +274,10 @@ pub enum Fault {
 pub enum Placement {
     Heap,
     /// In the function's activation. Each elaboration may reuse the storage of the one before.
-    /// A row whose count is no constant gets a small buffer there; if that is too small, it borrows from the heap.
     Stack,
+    /// For a row that lasts no longer than one on the stack, but may be large. If a small buffer in the
+    /// activation cannot hold it, it borrows from the heap.
+    Loan,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -316,6 +320,8 @@ macro_rules! operands {
             | Op::Member(a)
             | Op::Reunite(a)
             | Op::Routine { environ: a, .. }
+            | Op::Code(a)
+            | Op::Environ(a)
             | Op::Base(a)
             | Op::Lower(a, _)
             | Op::Upper(a, _)

@@ -4,7 +4,8 @@
 //! the types that their operation asks for; jumps, calls and returns fit their targets.
 
 use super::{
-    Block, Callee, Check, Dominators, Function, Op, Program, Terminator, Type, TypeId, Value, ValueData,
+    Block, Callee, Check, Dominators, Function, Op, Placement, Program, Terminator, Type, TypeId, Value,
+    ValueData,
 };
 use cranelift_entity::SecondaryMap;
 
@@ -108,6 +109,9 @@ impl Verifier<'_> {
             Op::VirtualRoutine { code, environ } => {
                 is(code, TypeId::POINTER) && is(environ, TypeId::POINTER) && result == TypeId::ROUTINE
             }
+            Op::Code(routine) | Op::Environ(routine) => {
+                is(routine, TypeId::ROUTINE) && result == TypeId::POINTER
+            }
             Op::Row { base, ref dimensions } => {
                 is(base, TypeId::POINTER)
                     && types.rank(result) == Some(dimensions.len())
@@ -128,7 +132,10 @@ impl Verifier<'_> {
             Op::Append { variable, tail } => {
                 is(variable, TypeId::POINTER) && (is(tail, TypeId::I8) || is(tail, TypeId::STRING))
             }
-            Op::GenerateRow { count, .. } => ints(&[count]) && result == TypeId::POINTER,
+            Op::GenerateRow { count, placement, .. } => {
+                let known = placement != Placement::Stack || self.function.integer(count).is_some();
+                known && ints(&[count]) && result == TypeId::POINTER
+            }
             Op::FieldAddress { base, ty, field: index } => {
                 is(base, TypeId::POINTER) && field(ty, index).is_some()
             }

@@ -1,0 +1,196 @@
+//! How long a row is in use within one activation, through all that is made from it or holds it.
+//!
+//! Needs: a callee that holds on to a row value has a `Freeze` or an `Own` of its own for it.
+
+use super::escape::{Escapes, generator};
+use super::points_to::{Node, Object, PointsTo};
+use crate::mir::{Block, Callee, Dominators, Function, FunctionId, Op, Program, Terminator, Value};
+use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// How many values or blocks are looked at for one row, before it is taken to last for ever.
+const PATIENCE: usize = 4000;
+
+/// A place in a block: 0 for its parameters, then its instructions, then its end.
+pub type Point = (Block, usize);
+
+pub struct Lifetimes<'a> {
+    program: &'a Program,
+    points_to: &'a PointsTo,
+    escapes: &'a Escapes,
+    id: FunctionId,
+    function: &'a Function,
+    pub dominators: Dominators,
+    homes: SecondaryMap<Value, Option<Point>>,
+    uses: SecondaryMap<Value, Vec<Point>>,
+}
+
+/// The values through which some storage can be read.
+pub struct Holders(FxHashSet<Value>);
+
+impl<'a> Lifetimes<'a> {
+    pub fn new(program: &'a Program, points_to: &'a PointsTo, escapes: &'a Escapes, id: FunctionId) -> Self {
+        let function = &program.functions[id];
+        let dominators = Dominators::new(function);
+        let (mut homes, mut uses) = (SecondaryMap::new(), SecondaryMap::<Value, Vec<Point>>::new());
+        for &block in &dominators.order {
+            let data = &function.blocks[block];
+            data.parameters.iter().for_each(|&parameter| homes[parameter] = Some((block, 0)));
+            let mut note = |operand: Value, place| {
+                if !points_to.nodes(id, operand).is_empty() {
+                    uses[operand].push((block, place));
+                }
+            };
+            for (&value, place) in data.instructions.iter().zip(1..) {
+                homes[value] = Some((block, place));
+                // A descriptor does not change with its elements.
+                if !matches!(
+                    function.op(value),
+                    Op::Lower(..) | Op::Upper(..) | Op::Stride(..) | Op::Check(_)
+                ) {
+                    function.op(value).for_each_operand(|operand| note(operand, place));
+                }
+            }
+            data.terminator.operands().iter().for_each(|&operand| note(operand, data.instructions.len() + 1));
+        }
+        Self { program, points_to, escapes, id, function, dominators, homes, uses }
+    }
+
+    pub fn home(&self, value: Value) -> Point {
+        self.homes[value].unwrap_or((Function::ENTRY, 0))
+    }
+
+    /// Whether every way to `later` passes `earlier`.
+    pub fn precedes(&self, earlier: Value, later: Value) -> bool {
+        let (earlier, later) = (self.home(earlier), self.home(later));
+        if earlier.0 == later.0 { earlier.1 < later.1 } else { self.dominators.dominates(earlier.0, later.0) }
+    }
+
+    /// All that comes from `sources` and may lead to the `storage`, without passing an instruction that `stops`.
+    /// None if it may last beyond the activation other than as a row in its result.
+    pub fn holders(
+        &self,
+        sources: &[Value],
+        storage: &[Node],
+        stops: impl Fn(&Op) -> bool,
+    ) -> Option<Holders> {
+        let (function, points_to) = (self.function, self.points_to);
+        let objects: FxHashSet<Object> = storage.iter().flat_map(|&node| points_to.objects(node)).collect();
+        let exposed = storage.iter().any(|&node| points_to.is_exposed(node));
+        let mut holders = FxHashSet::default();
+        let mut waiting = sources.to_vec();
+        while let Some(value) = waiting.pop() {
+            if !holders.insert(value) {
+                continue;
+            }
+            if holders.len() > PATIENCE {
+                return None;
+            }
+            for &(block, place) in &self.uses[value] {
+                let data = &function.blocks[block];
+                let Some(&user) = data.instructions.get(place - 1) else {
+                    if let Terminator::Jump(target, arguments) = &data.terminator {
+                        let pairs = arguments.iter().zip(&function.blocks[*target].parameters);
+                        waiting.extend(pairs.filter(|pair| *pair.0 == value).map(|pair| *pair.1));
+                    }
+                    continue;
+                };
+                match *function.op(user) {
+                    ref op if stops(op) => {}
+                    Op::Store { address, value: stored, .. } if stored == value => {
+                        waiting.push(self.container(address)?)
+                    }
+                    Op::CopyRow { to, from, .. }
+                        if from == value && self.leads_to(points_to.moved(self.id, user), &objects) =>
+                    {
+                        waiting.push(self.container(to)?);
+                    }
+                    Op::Call { callee: Callee::External(external), .. }
+                        if self.program.externals[external].effects.keeps =>
+                    {
+                        return None;
+                    }
+                    _ if self.leads_to(points_to.nodes(self.id, user), &objects) => waiting.push(user),
+                    _ if exposed && self.may_carry(user, value) => waiting.push(user),
+                    _ => {}
+                }
+            }
+        }
+        Some(Holders(holders))
+    }
+
+    /// Where the storage is not known, types tell: the elements of a row hold it only if they hold rows.
+    fn may_carry(&self, user: Value, operand: Value) -> bool {
+        let layout = self.program.types.layout(self.function.ty(user));
+        match self.function.op(user) {
+            Op::Load(_)
+                if matches!(self.function.op(operand), Op::Step { .. })
+                    && generator(self.function, operand).is_none() =>
+            {
+                layout.has_rows
+            }
+            _ => layout.has_pointers,
+        }
+    }
+
+    fn container(&self, address: Value) -> Option<Value> {
+        generator(self.function, address)
+            .filter(|&container| !self.escapes.outlives_activation(self.points_to, self.id, container))
+    }
+
+    fn leads_to(&self, nodes: &[Node], objects: &FxHashSet<Object>) -> bool {
+        let mut found = false;
+        let complete = self.points_to.reach(nodes.iter().copied(), 200, |object| {
+            found |= objects.contains(&object);
+            !found
+        });
+        found || !complete
+    }
+
+    /// The instructions after `start` that run while a holder is still to be used. None if they are too many.
+    pub fn window(&self, start: Value, holders: &Holders) -> Option<Window> {
+        // For each block, the last place at which a holder is live.
+        let mut last = FxHashMap::<Block, usize>::default();
+        let mut live_in = FxHashSet::default();
+        let mut steps = 0;
+        for &holder in &holders.0 {
+            let (home, defined) = self.home(holder);
+            let mut seen = FxHashSet::default();
+            let mut waiting = self.uses[holder].clone();
+            while let Some((block, place)) = waiting.pop() {
+                steps += 1;
+                if steps > 8 * PATIENCE {
+                    return None;
+                }
+                last.entry(block).and_modify(|last| *last = place.max(*last)).or_insert(place);
+                if block != home || defined == 0 {
+                    live_in.insert(block);
+                }
+                if block != home && seen.insert(block) {
+                    waiting.extend(
+                        self.dominators.predecessors[block].iter().map(|&before| (before, usize::MAX)),
+                    );
+                }
+            }
+        }
+        let mut window = Window { instructions: Vec::new(), empty: true };
+        let mut waiting = vec![self.home(start)];
+        while let Some((block, after)) = waiting.pop() {
+            let (data, last) = (&self.function.blocks[block], last.get(&block).copied().unwrap_or(0));
+            window.empty &= last <= after;
+            window.instructions.extend(data.instructions.iter().take(last).skip(after));
+            if last > data.instructions.len() {
+                waiting.extend(
+                    data.successors().into_iter().filter(|next| live_in.remove(next)).map(|next| (next, 0)),
+                );
+            }
+        }
+        Some(window)
+    }
+}
+
+pub struct Window {
+    pub instructions: Vec<Value>,
+    /// No holder is used again.
+    pub empty: bool,
+}

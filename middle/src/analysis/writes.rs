@@ -1,0 +1,231 @@
+//! What each instruction may write, through all the calls that it makes.
+//!
+//! A set of storage is a `Footprint` of fixed size. In a large program several fields share a bit, which costs
+//! precision but keeps the time linear. All that is exposed has one bit for each kind of type.
+
+use super::escape::generator;
+use super::points_to::{Mark, Node, Object, PointsTo, Target};
+use super::references::components;
+use crate::mir::{Callee, Function, FunctionId, Op, Program, Type, TypeId, Types, Value};
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+const WORDS: usize = 16;
+/// The number of answers that `kind` has.
+pub const KINDS: usize = 13;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Footprint([u64; WORDS]);
+
+impl Footprint {
+    fn insert(&mut self, bit: usize) {
+        self.0[bit / 64] |= 1 << (bit % 64);
+    }
+
+    pub fn meets(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).any(|(a, b)| a & b != 0)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+impl std::ops::BitOrAssign for Footprint {
+    fn bitor_assign(&mut self, other: Self) {
+        self.0.iter_mut().zip(other.0).for_each(|(a, b)| *a |= b);
+    }
+}
+
+/// One field of an object, or all that is exposed of one kind of type.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Cell {
+    Field(Object, u32),
+    Exposed(usize),
+}
+
+/// Storage of one kind is never reached as another.
+fn kind(types: &Types, slot: TypeId) -> usize {
+    match types[slot] {
+        Type::Void | Type::Struct(_) | Type::Bool => 0,
+        Type::Int(bits) => bits.ilog2() as usize - 2,
+        Type::Real(bits) => bits.ilog2() as usize + 1,
+        Type::Pointer => 9,
+        Type::Row { .. } | Type::RowName { .. } => 10,
+        Type::Union(_) => 11,
+        Type::Routine => 12,
+        Type::Array { element, .. } => kind(types, element),
+    }
+}
+
+/// The cells that one of a type's `Types::slots` may be, at an address. Constants are left out.
+pub fn cells(
+    types: &Types,
+    points_to: &PointsTo,
+    address: Node,
+    slot: (u64, TypeId),
+) -> impl Iterator<Item = Cell> {
+    points_to.targets(address).iter().filter_map(move |target| match *target {
+        Target::Place(Object::CONSTANT, _) => None,
+        Target::Place(object, offset) if !points_to.has_mark(object, Mark::Exposed) => {
+            Some(Cell::Field(object, offset + slot.0 as u32))
+        }
+        Target::Place(..) | Target::Unknown => Some(Cell::Exposed(kind(types, slot.1))),
+        _ => None,
+    })
+}
+
+/// A write of one instruction's own.
+pub struct Write {
+    pub address: Value,
+    pub ty: TypeId,
+    /// It gives storage its first value, so it changes no row.
+    pub initial: bool,
+}
+
+pub fn write(function: &Function, instruction: Value) -> Option<Write> {
+    match *function.op(instruction) {
+        Op::Store { address, value, initial } => Some(Write { address, ty: function.ty(value), initial }),
+        Op::CopyRow { to, element, initial, .. } => Some(Write { address: to, ty: element, initial }),
+        Op::Append { variable, .. } => Some(Write { address: variable, ty: TypeId::STRING, initial: false }),
+        _ => None,
+    }
+}
+
+pub struct Writes<'a> {
+    program: &'a Program,
+    points_to: &'a PointsTo,
+    bits: FxHashMap<Cell, usize>,
+    /// The bits of each object's fields that are written after they have a value.
+    changes: FxHashMap<Object, Footprint>,
+    /// What a call may write, of the storage that was there before it.
+    functions: SecondaryMap<FunctionId, Footprint>,
+}
+
+impl<'a> Writes<'a> {
+    pub fn new(program: &'a Program, points_to: &'a PointsTo) -> Self {
+        let mut writes = Self {
+            program,
+            points_to,
+            bits: FxHashMap::default(),
+            changes: FxHashMap::default(),
+            functions: SecondaryMap::new(),
+        };
+        (0..KINDS).for_each(|kind| writes.functions[points_to.outside()].insert(kind));
+        for (id, function) in program.functions.iter() {
+            for (_, instruction) in function.instructions() {
+                let write = write(function, instruction);
+                let young = write.as_ref().is_some_and(|write| generator(function, write.address).is_some());
+                let initial = write.is_some_and(|write| write.initial);
+                for cell in writes.own_cells(id, instruction) {
+                    let bit = writes.number(cell, young);
+                    if let (Cell::Field(object, _), false) = (cell, initial) {
+                        writes.changes.entry(object).or_default().insert(bit);
+                    }
+                    if !young {
+                        writes.functions[id].insert(bit);
+                    }
+                }
+            }
+        }
+        let graph = points_to.call_graph(program);
+        for component in components(program.functions.len() + 1, &graph) {
+            let mut all = Footprint::default();
+            for &member in &component.members {
+                graph[member].iter().chain([&member]).for_each(|&callee| all |= writes.functions[callee]);
+            }
+            component.members.iter().for_each(|&member| writes.functions[member] = all);
+        }
+        writes
+    }
+
+    /// Cells that are first written while young are many, so they keep to the upper half.
+    fn number(&mut self, cell: Cell, young: bool) -> usize {
+        let (count, half) = (self.bits.len(), WORDS * 32);
+        *self.bits.entry(cell).or_insert(match cell {
+            Cell::Exposed(kind) => kind,
+            Cell::Field(..) if young => half + count % half,
+            Cell::Field(..) => KINDS + count % (half - KINDS),
+        })
+    }
+
+    /// What an instruction writes itself, or has an external write.
+    fn own_cells(&self, id: FunctionId, instruction: Value) -> Vec<Cell> {
+        let (types, points_to, function) = (&self.program.types, self.points_to, &self.program.functions[id]);
+        if let Some(Write { address, ty, .. }) = write(function, instruction) {
+            let address = points_to.node(id, address);
+            return types
+                .slots(ty)
+                .into_iter()
+                .flat_map(|slot| cells(types, points_to, address, slot))
+                .collect();
+        }
+        let Op::Call { callee: Callee::External(external), arguments } = function.op(instruction) else {
+            return Vec::new();
+        };
+        let written = &self.program.externals[*external].effects.writes;
+        let nodes = written.iter().flat_map(|&index| points_to.nodes(id, arguments[index]).iter().copied());
+        let mut reached: Vec<Cell> = (0..KINDS).filter(|_| !written.is_empty()).map(Cell::Exposed).collect();
+        points_to.reach(nodes, usize::MAX, |object| {
+            let private =
+                points_to.has_mark(object, Mark::Written) && !points_to.has_mark(object, Mark::Exposed);
+            if private {
+                let ty = points_to.object_type(object);
+                let ty = if let Type::Array { element, .. } = types[ty] { element } else { ty };
+                reached.extend(
+                    types.slots(ty).into_iter().map(|(offset, _)| Cell::Field(object, offset as u32)),
+                );
+            }
+            private
+        });
+        reached
+    }
+
+    fn footprint(&self, cells: impl IntoIterator<Item = Cell>) -> Footprint {
+        let mut footprint = Footprint::default();
+        for cell in cells {
+            match (cell, self.bits.get(&cell)) {
+                (Cell::Exposed(bit), _) | (_, Some(&bit)) => footprint.insert(bit),
+                _ => {}
+            }
+        }
+        footprint
+    }
+
+    /// All that an instruction may write.
+    pub fn of(&self, id: FunctionId, instruction: Value) -> Footprint {
+        let mut footprint = self.footprint(self.own_cells(id, instruction));
+        let op = self.program.functions[id].op(instruction);
+        for callee in self.points_to.callees(self.program, id, instruction, op) {
+            footprint |= self.functions[callee];
+        }
+        footprint
+    }
+
+    /// The writes that could change a value of this type at this address.
+    pub fn affecting(&self, address: Node, ty: TypeId) -> Footprint {
+        let types = &self.program.types;
+        self.footprint(
+            types.slots(ty).into_iter().flat_map(|slot| cells(types, self.points_to, address, slot)),
+        )
+    }
+
+    /// The writes that could change the elements of a row. Empty if they never change.
+    pub fn changing(&self, base: Node, element: TypeId) -> Footprint {
+        let mut footprint = Footprint::default();
+        self.points_to.objects(base).for_each(|object| footprint |= self.changing_object(object));
+        if self.points_to.is_exposed(base) {
+            let types = &self.program.types;
+            types.slots(element).into_iter().for_each(|(_, slot)| footprint.insert(kind(types, slot)));
+        }
+        footprint
+    }
+
+    pub fn is_changed(&self, object: Object) -> bool {
+        self.changes.contains_key(&object) || self.points_to.has_mark(object, Mark::Exposed)
+    }
+
+    fn changing_object(&self, object: Object) -> Footprint {
+        self.changes.get(&object).copied().unwrap_or_default()
+    }
+}

@@ -1,0 +1,172 @@
+//! Puts the bodies of small routines, and of those that are called once, in place of their calls.
+//!
+//! LLVM inlines too, but later. This pass is for what only MIR knows: frames that become values, rows whose
+//! bounds become known, generators that get a site of their own, and checks that can leave a loop.
+
+use super::{promote, prune};
+use crate::analysis::references::{components, mentions, roots};
+use crate::mir::{
+    Block, Callee, Constant, Copier, Function, FunctionId, Inlined, Op, Program, Site, SiteId, Terminator,
+    Value,
+};
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+/// In instructions: the largest routine that is inlined anywhere, and where it is given a known routine.
+pub const SMALL: usize = 45;
+const GIVEN_ROUTINE: usize = 150;
+/// Past this size a function takes in no more, since LLVM's time grows faster than its size.
+const LARGEST: usize = 1500;
+
+pub fn run(program: &mut Program) {
+    prune::run(program);
+    let edges = mentions(program);
+    let mut inliner = Inliner { mentions: SecondaryMap::new(), sizes: SecondaryMap::new() };
+    for function in edges.values().flatten().copied().chain(roots(program)) {
+        inliner.mentions[function] += 1;
+    }
+    for component in components(program.functions.len(), &edges) {
+        for &id in &component.members {
+            program.edit(id, |program, function| inliner.fill(program, function));
+        }
+        if let ([id], false) = (&component.members[..], component.recursive) {
+            let function = &program.functions[*id];
+            let guarded = function.blocks.values().any(|data| data.landing.is_some());
+            inliner.sizes[*id] = (!guarded).then(|| size(function));
+        }
+    }
+    prune::run(program);
+}
+
+/// Roughly the number of machine instructions.
+pub fn size(function: &Function) -> usize {
+    let free = |op: &Op| {
+        use Op::*;
+        matches!(
+            op,
+            Base(_)
+                | Lower(..)
+                | Upper(..)
+                | Stride(..)
+                | View(_)
+                | Row { .. }
+                | Struct(_)
+                | Field(..)
+                | FieldAddress { .. }
+                | Step { .. }
+        )
+    };
+    function.instructions().filter(|&(_, value)| !free(function.op(value))).count()
+}
+
+struct Inliner {
+    mentions: SecondaryMap<FunctionId, usize>,
+    /// Of the functions that can be inlined.
+    sizes: SecondaryMap<FunctionId, Option<usize>>,
+}
+
+impl Inliner {
+    fn fill(&self, program: &mut Program, function: &mut Function) {
+        let mut total = size(function);
+        // Inlining a routine may show which routine it calls.
+        for _ in 0..3 {
+            let before = function.blocks.len();
+            for block in function.reverse_postorder() {
+                for position in (0..function.blocks[block].instructions.len()).rev() {
+                    let call = function.blocks[block].instructions[position];
+                    if let Some((size, blamed)) = self.choose(program, function, call, total) {
+                        total += size;
+                        inline(program, function, block, position, blamed);
+                    }
+                }
+            }
+            if function.blocks.len() == before {
+                break;
+            }
+            promote::tidy(&program.types, function);
+        }
+    }
+
+    /// The size of a call's routine, if it is to be inlined, and the site that it blames as its caller's.
+    fn choose(
+        &self,
+        program: &Program,
+        function: &Function,
+        call: Value,
+        total: usize,
+    ) -> Option<(usize, Site)> {
+        let Op::Call { callee: Callee::Function(id), ref arguments } = *function.op(call) else {
+            return None;
+        };
+        let (size, callee) = (self.sizes[id]?, &program.functions[id]);
+        let given_routine =
+            arguments.iter().any(|&argument| matches!(function.op(argument), Op::Routine { .. }));
+        let wanted = size <= SMALL || self.mentions[id] == 1 || given_routine && size <= GIVEN_ROUTINE;
+        // A backtrace needs a place for the call.
+        let traceable =
+            callee.site.is_none() || function.site.is_some() && function.values[call].site != Site::Caller;
+        if !wanted || !traceable || total + size > LARGEST && size > SMALL / 3 {
+            return None;
+        }
+        let blames = callee.instructions().any(|(_, value)| callee.values[value].site == Site::Caller);
+        match arguments.first().map(|&first| &function.values[first]) {
+            _ if !blames => Some((size, Site::Caller)),
+            Some(first) if first.op == Op::Site => Some((size, first.site)),
+            Some(first) if let Op::Constant(Constant::Site(site)) = first.op => {
+                Some((size, Site::Source(site)))
+            }
+            _ => None,
+        }
+    }
+}
+
+fn inline(program: &mut Program, function: &mut Function, block: Block, position: usize, blamed: Site) {
+    let call = function.values[function.blocks[block].instructions[position]].clone();
+    let Op::Call { callee: Callee::Function(id), arguments } = call.op else { return };
+    let rest = function.cut(block, position);
+    let (callee, mut copier) = (&program.functions[id], Copier::default());
+    let blocks = callee.reverse_postorder();
+    let first = function.values.len();
+    copier.copy(callee, &blocks, function);
+    let routine = callee.source_name.clone().zip(callee.site);
+
+    function.blocks[block].terminator = Terminator::Jump(copier.blocks[&Function::ENTRY], arguments);
+    for copy in blocks.iter().map(|block| copier.blocks[block]) {
+        function.blocks[copy].landing = function.blocks[block].landing;
+        if let Terminator::Return(result) = function.blocks[copy].terminator {
+            function.blocks[copy].terminator = Terminator::Jump(rest, vec![result]);
+        }
+    }
+    let mut sites = FxHashMap::default();
+    for data in function.values.values_mut().skip(first) {
+        data.site = match (data.site, &routine, call.site) {
+            (Site::Caller, ..) => blamed,
+            (Site::Source(site), Some((routine, start)), Site::Source(call)) => {
+                let outermost = Inlined { routine: routine.clone(), start: *start, call };
+                Site::Source(inlined_site(program, site, &outermost, &mut sites))
+            }
+            // The compiler's own helpers have no place of their own.
+            _ => call.site,
+        };
+    }
+}
+
+/// The same place in the source, as seen through one more call.
+fn inlined_site(
+    program: &mut Program,
+    site: SiteId,
+    outermost: &Inlined,
+    made: &mut FxHashMap<SiteId, SiteId>,
+) -> SiteId {
+    if let Some(&known) = made.get(&site) {
+        return known;
+    }
+    let inlined = match program.inlined.get(&site).cloned() {
+        Some(inner) => Inlined { call: inlined_site(program, inner.call, outermost, made), ..inner },
+        None => outermost.clone(),
+    };
+    let copy = program.sites.push(program.sites[site]);
+    program.inlined.insert(copy, inlined);
+    made.insert(site, copy);
+    copy
+}

@@ -1,0 +1,51 @@
+//! Divides storage into regions that no load or store spans, so that LLVM knows which accesses cannot meet.
+//!
+//! A row's descriptor, its elements, another row's elements and each field of a structure are in different
+//! regions, unless some one instruction may reach both.
+
+use crate::analysis::points_to::{Node, PointsTo};
+use crate::analysis::writes::{Cell, cells};
+use crate::mir::{Op, Program, Region, TypeId};
+use cranelift_entity::EntityRef;
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+pub fn run(program: &mut Program) {
+    let points_to = PointsTo::new(program);
+    let types = &program.types;
+    let mut numbers = FxHashMap::<Cell, usize>::default();
+    // The first set is for what reaches only constants.
+    let mut sets = UnionFind::<usize>::new(1);
+    let mut unite = |places: &[(Node, (u64, TypeId))]| {
+        let cells = places.iter().flat_map(|&(address, slot)| cells(types, &points_to, address, slot));
+        let members: Vec<usize> =
+            cells.map(|cell| *numbers.entry(cell).or_insert_with(|| sets.new_set())).collect();
+        members.windows(2).for_each(|pair| _ = sets.union(pair[0], pair[1]));
+        members.first().copied().unwrap_or(0)
+    };
+    let mut accesses = Vec::new();
+    for (id, function) in program.functions.iter() {
+        for (_, instruction) in function.instructions() {
+            let node = |value| points_to.node(id, value);
+            let mut each_slot = |address, ty| {
+                types.slots(ty).into_iter().map(|slot| unite(&[(node(address), slot)])).collect()
+            };
+            let members: Vec<usize> = match *function.op(instruction) {
+                Op::Load(address) => each_slot(address, function.ty(instruction)),
+                Op::Store { address, value, .. } => each_slot(address, function.ty(value)),
+                Op::Append { variable, tail } => {
+                    let descriptor = unite(&[(node(variable), (0, TypeId::STRING))]);
+                    let strings = [points_to.moved(id, instruction)[0]]
+                        .into_iter()
+                        .chain(points_to.nodes(id, tail).first().copied());
+                    vec![descriptor, unite(&strings.map(|base| (base, (0, TypeId::I8))).collect::<Vec<_>>())]
+                }
+                _ => continue,
+            };
+            accesses.push(((id, instruction), members));
+        }
+    }
+    let regions =
+        |members: Vec<usize>| members.into_iter().map(|member| Region::new(sets.find(member))).collect();
+    program.regions = accesses.into_iter().map(|(access, members)| (access, regions(members))).collect();
+}

@@ -1,0 +1,253 @@
+//! Makes a second version of a counted loop, without the checks that a guard before it can settle for all its turns.
+//!
+//! For `FOR i TO n DO FOR j TO i DO a[i, j] := b[i - j + 1] OD OD`, the guard tests each subscript at its least and its
+//! greatest. If it passes, the loops run with one exit each, and can be vectorized. If not, the original runs,
+//! and fails where it would have.
+//! Promises: no loop is copied twice, so the code at most doubles.
+
+mod guard;
+mod plan;
+mod polynomial;
+
+use super::promote;
+use crate::analysis::loops::Loops;
+use crate::analysis::points_to::PointsTo;
+use crate::analysis::writes::Writes;
+use crate::mir::{
+    BinaryOp, Block, Callee, Constant, Copier, Dominators, Function, FunctionId, Op, Overflow, Placement,
+    Program, Terminator, TypeId, Value,
+};
+use cranelift_entity::SecondaryMap;
+use guard::Guard;
+use plan::Plan;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The most instructions in a loop that is copied.
+const LARGEST: usize = 500;
+
+pub fn run(program: &mut Program) {
+    let points_to = PointsTo::new(program);
+    let writes = Writes::new(program, &points_to);
+    let plans: Vec<_> = program
+        .functions
+        .keys()
+        .map(|id| (id, Survey::new(program, &points_to, &writes, id).plans()))
+        .collect();
+    for (id, plans) in plans.into_iter().filter(|(_, plans)| !plans.is_empty()) {
+        program.edit(id, |program, function| {
+            let original = function.clone();
+            let mut twins = Twins::default();
+            plans.iter().for_each(|plan| copy(function, &original, plan, &mut twins));
+            twins.redirect(function);
+            twins.reconcile(function);
+            promote::tidy(&program.types, function);
+        });
+    }
+}
+
+struct Survey<'a> {
+    program: &'a Program,
+    points_to: &'a PointsTo,
+    writes: &'a Writes<'a>,
+    id: FunctionId,
+    function: &'a Function,
+    dominators: Dominators,
+    loops: Loops,
+    /// Those of each loop, with its head first.
+    blocks: SecondaryMap<Block, Vec<Block>>,
+    homes: SecondaryMap<Value, Option<Block>>,
+}
+
+impl<'a> Survey<'a> {
+    fn new(program: &'a Program, points_to: &'a PointsTo, writes: &'a Writes, id: FunctionId) -> Self {
+        let function = &program.functions[id];
+        let dominators = Dominators::new(function);
+        let loops = Loops::new(function, &dominators);
+        let (mut blocks, mut homes) = (SecondaryMap::<Block, Vec<Block>>::new(), SecondaryMap::new());
+        for &block in &dominators.order {
+            loops.around(block).for_each(|head| blocks[head].push(block));
+            let data = &function.blocks[block];
+            data.parameters.iter().chain(&data.instructions).for_each(|&value| homes[value] = Some(block));
+        }
+        Self { program, points_to, writes, id, function, dominators, loops, blocks, homes }
+    }
+
+    /// An outer loop is chosen if that frees the innermost loops of as many checks as they could lose by themselves.
+    fn plans(&self) -> Vec<Plan> {
+        let outer: FxHashSet<Block> =
+            self.loops.heads.iter().filter_map(|&head| self.loops.parent(head)).collect();
+        let mut plans: FxHashMap<Block, Plan> = self
+            .loops
+            .heads
+            .iter()
+            .filter(|&&head| self.is_suitable(head, outer.contains(&head)))
+            .map(|&head| (head, plan::plan(self, head)))
+            .collect();
+        let gain = |plan: &Plan, head: Block| {
+            let checks =
+                plan.needless.iter().filter(|(_, value)| matches!(self.function.op(*value), Op::Check(_)));
+            checks.filter(|(block, _)| self.loops.innermost(*block) == Some(head)).count()
+        };
+        let mut chosen: Vec<Block> = Vec::new();
+        for &head in &self.loops.heads {
+            let Some(plan) =
+                plans.get(&head).filter(|_| !self.loops.around(head).any(|above| chosen.contains(&above)))
+            else {
+                continue;
+            };
+            let innermost = || {
+                plan.blocks
+                    .iter()
+                    .filter(|block| !outer.contains(block))
+                    .filter_map(|&inner| Some((inner, plans.get(&inner)?)))
+            };
+            if innermost().any(|(inner, _)| gain(plan, inner) > 0)
+                && innermost().all(|(inner, own)| gain(plan, inner) >= gain(own, inner))
+            {
+                chosen.push(head);
+            }
+        }
+        chosen.iter().filter_map(|head| plans.remove(head)).collect()
+    }
+
+    /// Beside a call, a check costs little. And if an outer loop may end early, its last turns may be out of bounds.
+    fn is_suitable(&self, head: Block, is_outer: bool) -> bool {
+        let (function, blocks) = (self.function, &self.blocks[head]);
+        let instructions = || blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
+        let calls = instructions().any(|&value| match *function.op(value) {
+            Op::Call { callee: Callee::External(external), .. } => {
+                self.program.externals[external].effects.calls
+            }
+            Op::Call { .. } => true,
+            _ => false,
+        });
+        let exits = blocks.iter().flat_map(|&block| function.blocks[block].successors());
+        let exits = exits
+            .filter(|&next| !self.loops.contains(head, next) && Some(next) != function.blocks[head].landing);
+        let exits =
+            exits.filter(|&next| !matches!(function.blocks[next].terminator, Terminator::Unreachable));
+        function.blocks[head].counted.is_some()
+            && instructions().count() <= LARGEST
+            && if is_outer { exits.count() == 1 } else { !calls }
+    }
+}
+
+fn copy(function: &mut Function, original: &Function, plan: &Plan, twins: &mut Twins) {
+    let head = plan.blocks[0];
+    let mut copier = Copier::default();
+    copier.copy(original, &plan.blocks, function);
+    for &(_, value) in &plan.needless {
+        match &mut function.values[copier.values[&value]].op {
+            Op::Binary(
+                BinaryOp::Add(overflow) | BinaryOp::Subtract(overflow) | BinaryOp::Multiply(overflow),
+                ..,
+            ) => {
+                *overflow = Overflow::Impossible;
+            }
+            check => *check = Op::Constant(Constant::Zero),
+        }
+    }
+
+    let entrance = function.add_block(head, Terminator::Unreachable);
+    let parameters: Vec<Value> = original.blocks[head]
+        .parameters
+        .iter()
+        .map(|&old| function.values.push(original.values[old].clone()))
+        .collect();
+    function.blocks[entrance].parameters = parameters.clone();
+    let own: FxHashSet<Block> = plan.blocks.iter().flat_map(|block| [*block, copier.blocks[block]]).collect();
+    twins.entrances[head] = Some(entrance);
+    let values = plan.blocks.iter().flat_map(|&block| {
+        original.blocks[block].parameters.iter().chain(&original.blocks[block].instructions)
+    });
+    let inside: FxHashSet<Value> = values.copied().collect();
+    let failed = function.add_block(head, Terminator::Jump(head, parameters.clone()));
+    let site = original.values[original.blocks[head].parameters[0]].site;
+    let mut guard = Guard {
+        function,
+        inside: &inside,
+        site,
+        block: entrance,
+        failed,
+        copies: FxHashMap::default(),
+        passed: None,
+    };
+    guard.emit(&plan.tests);
+    let passed = guard.block;
+    function.blocks[passed].terminator = Terminator::Jump(copier.blocks[&head], parameters);
+    own.into_iter().chain([failed]).for_each(|block| twins.loops[block] = Some(head));
+    inside.into_iter().for_each(|value| twins.values[value] = Some((head, copier.values[&value])));
+}
+
+/// The values that now have two definitions.
+#[derive(Default)]
+struct Twins {
+    /// The head of the original loop, for the blocks of both versions.
+    loops: SecondaryMap<Block, Option<Block>>,
+    values: SecondaryMap<Value, Option<(Block, Value)>>,
+    /// For each head, the first block of its guard.
+    entrances: SecondaryMap<Block, Option<Block>>,
+}
+
+impl Twins {
+    /// Sends the jumps into each loop to its guard.
+    fn redirect(&self, function: &mut Function) {
+        for (block, data) in function.blocks.iter_mut() {
+            for target in
+                data.terminator.targets_mut().into_iter().filter(|target| self.loops[block] != Some(**target))
+            {
+                *target = self.entrances[*target].unwrap_or(*target);
+            }
+        }
+    }
+
+    /// A value that is used after its loop goes through a variable, which promotion then takes away.
+    fn reconcile(&self, function: &mut Function) {
+        let order = function.reverse_postorder();
+        let mut variables = SecondaryMap::<Value, Option<Value>>::new();
+        let mut generators = Vec::new();
+        for &block in &order {
+            let mut data = std::mem::take(&mut function.blocks[block]);
+            data.counted = None;
+            let mut reload = |function: &mut Function, operand: &mut Value| {
+                let Some((_, twin)) =
+                    self.values[*operand].filter(|&(head, _)| self.loops[block] != Some(head))
+                else {
+                    return;
+                };
+                let (ty, site) = (function.ty(*operand), function.values[*operand].site);
+                let variable = *variables[*operand].get_or_insert_with(|| {
+                    generators.push(function.add(
+                        Op::Generate { ty, placement: Placement::Heap },
+                        TypeId::POINTER,
+                        site,
+                    ));
+                    generators[generators.len() - 1]
+                });
+                variables[twin] = Some(variable);
+                *operand = function.append(block, Op::Load(variable), ty, site);
+            };
+            for value in std::mem::take(&mut data.instructions) {
+                let mut op = function.op(value).clone();
+                op.for_each_operand_mut(|operand| reload(function, operand));
+                function.values[value].op = op;
+                function.blocks[block].instructions.push(value);
+            }
+            data.terminator.operands_mut().iter_mut().for_each(|operand| reload(function, operand));
+            data.instructions = std::mem::take(&mut function.blocks[block].instructions);
+            function.blocks[block] = data;
+        }
+        for block in order {
+            let instructions = std::mem::take(&mut function.blocks[block].instructions);
+            let parameters = function.blocks[block].parameters.clone();
+            for (index, &value) in parameters.iter().chain(&instructions).enumerate() {
+                function.blocks[block].instructions.extend((index >= parameters.len()).then_some(value));
+                if let Some(address) = variables[value] {
+                    let site = function.values[value].site;
+                    function.append(block, Op::Store { address, value, initial: false }, TypeId::VOID, site);
+                }
+            }
+        }
+        function.blocks[Function::ENTRY].instructions.splice(0..0, generators);
+    }
+}

@@ -9,7 +9,7 @@ use std::io::{self, Read};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use frontend::source::{Loader, RawFile};
+use frontend::source::{Found, Loader, RawFile};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
@@ -140,8 +140,9 @@ impl Loader for Files<'_> {
         Ok(file)
     }
 
-    fn module(&mut self, name: &str, from: &str) -> Result<Option<RawFile>, String> {
+    fn module(&mut self, name: &str, from: &str) -> Result<Option<Found>, String> {
         let found = self.find(&[format!("{}.a68", name.to_lowercase())], from);
-        found.map(|path| self.source(&path).map_err(|why| format!("{}: {why}", path.display()))).transpose()
+        let source = found.map(|path| self.source(&path).map_err(|why| format!("{}: {why}", path.display())));
+        Ok(source.transpose()?.map(Found::Source))
     }
 }

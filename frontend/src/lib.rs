@@ -16,6 +16,7 @@ pub mod typed;
 
 use ast::Ast;
 use diagnostic::Diagnostic;
+use interface::Compiled;
 use source::{Loader, RawFile, Sources};
 use syntax::Forest;
 pub use syntax::{Dialect, Stropping};
@@ -30,6 +31,8 @@ pub struct Options {
 pub struct Parsed {
     pub sources: Sources,
     pub ast: Ast,
+    /// The objects and interface files that were given, and those that the loader found.
+    pub compiled: Vec<Compiled>,
     pub diagnostics: Vec<Diagnostic>,
     /// False if faults in the syntax leave the ranges in doubt.
     pub can_be_checked: bool,
@@ -51,7 +54,7 @@ pub struct Dump {
 
 /// Parses and checks the packets of `files`, and those of the modules that they call.
 pub fn analyze(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) -> Analyzed {
-    let Parsed { sources, ast, mut diagnostics, can_be_checked } = parse(files, options, loader);
+    let Parsed { sources, ast, mut diagnostics, can_be_checked, .. } = parse(files, options, loader);
     if !can_be_checked {
         return Analyzed { sources, program: None, diagnostics };
     }
@@ -66,14 +69,24 @@ pub fn analyze(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) 
 
 /// Parses the prelude, the packets of `files`, and those of the modules that they call.
 pub fn parse(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) -> Parsed {
-    Forest::parse(prelude::text(), files, options, loader).lower()
+    parse_with(files, Vec::new(), options, loader)
+}
+
+/// Like [`parse`], in the presence of the modules and holes of `compiled`.
+pub fn parse_with(
+    files: Vec<RawFile>,
+    compiled: Vec<Compiled>,
+    options: &Options,
+    loader: &mut dyn Loader,
+) -> Parsed {
+    Forest::parse(prelude::text(), files, compiled, options, loader).lower()
 }
 
 pub fn dump_tokens(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) -> Dump {
-    Forest::parse(prelude::text(), files, options, loader).dump_tokens()
+    Forest::parse(prelude::text(), files, Vec::new(), options, loader).dump_tokens()
 }
 
 /// The lossless syntax tree of each file.
 pub fn dump_tree(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) -> Dump {
-    Forest::parse(prelude::text(), files, options, loader).dump_trees()
+    Forest::parse(prelude::text(), files, Vec::new(), options, loader).dump_trees()
 }

@@ -7,6 +7,8 @@ mod encoding;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use serde::{Deserialize, Serialize};
 
+use crate::interface::Compiled;
+
 /// One text among the [`Sources`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct FileId(u32);
@@ -57,15 +59,22 @@ pub struct RawFile {
     pub bytes: Vec<u8>,
 }
 
+/// What the loader found under a module's name.
+#[derive(Clone, Debug)]
+pub enum Found {
+    Source(RawFile),
+    Compiled(Compiled),
+}
+
 /// The front end's only way to the outside. `from` is the name of the file that asks.
 pub trait Loader {
     /// The file that `PR include "path" PR` or `PR read "path" PR` means, or why it cannot be read.
     /// One file must get one name, however the path spells it.
     fn include(&mut self, path: &str, from: &str) -> Result<RawFile, String>;
 
-    /// The source that should declare the module `name` (in capitals), which no packet at hand declares.
+    /// The file that should declare the module `name` (in capitals), which no packet at hand declares.
     /// `Ok(None)` says that there is none, and `Err` why the one that was found cannot be read.
-    fn module(&mut self, name: &str, from: &str) -> Result<Option<RawFile>, String>;
+    fn module(&mut self, name: &str, from: &str) -> Result<Option<Found>, String>;
 }
 
 /// A loader for texts that stand alone.
@@ -76,7 +85,7 @@ impl Loader for NoFiles {
         Err("there is no such file".to_string())
     }
 
-    fn module(&mut self, _: &str, _: &str) -> Result<Option<RawFile>, String> {
+    fn module(&mut self, _: &str, _: &str) -> Result<Option<Found>, String> {
         Ok(None)
     }
 }

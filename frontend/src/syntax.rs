@@ -12,6 +12,7 @@ mod case;
 mod fault;
 mod kind;
 mod lexer;
+mod library;
 pub mod limits;
 mod lower;
 mod outline;
@@ -32,6 +33,7 @@ use rustc_hash::FxHashSet;
 
 use crate::ast::{Ast, Name};
 use crate::diagnostic::Diagnostic;
+use crate::interface::Compiled;
 use crate::source::{FileId, Loader, RawFile};
 use crate::{Dump, Options, Parsed};
 use fault::{Fault, Wanted};
@@ -54,10 +56,11 @@ impl<'a> Forest<'a> {
     pub fn parse(
         prelude: &str,
         files: Vec<RawFile>,
+        compiled: Vec<Compiled>,
         options: &'a Options,
         loader: &'a mut dyn Loader,
     ) -> Forest<'a> {
-        let mut reader = Reader::new(options, loader);
+        let mut reader = Reader::new(compiled, options, loader);
         let mut streams = vec![reader.read_prelude(prelude)];
         streams.extend(files.into_iter().filter_map(|file| reader.read_new(file)));
         let given = 1..streams.len();
@@ -80,7 +83,7 @@ impl<'a> Forest<'a> {
 
     pub fn lower(self) -> Parsed {
         let diagnostics = self.diagnostics();
-        let Reader { sources, lexicon, settings, faults, .. } = self.reader;
+        let Reader { sources, lexicon, settings, faults, compiled, .. } = self.reader;
         let mut ast = Ast { precision: settings.precision, ..Ast::default() };
         let keeps_assertions = !settings.no_assertions;
         let mut lowering =
@@ -92,7 +95,7 @@ impl<'a> Forest<'a> {
             }
         }
         ast.names = lexicon.names;
-        Parsed { sources, ast, diagnostics, can_be_checked: faults.allows_checking() }
+        Parsed { sources, ast, compiled, diagnostics, can_be_checked: faults.allows_checking() }
     }
 
     /// One line for each token: its place, its kind and its text.

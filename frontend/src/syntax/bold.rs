@@ -7,12 +7,13 @@ use rustc_hash::FxHashSet;
 
 use super::fault::{Fault, Faults};
 use super::kind::Kind;
+use super::library::{self, Library};
 use super::outline::{Outline, outline};
 use super::ranges::{Bold, RangeId, Ranges};
 use super::reader::{Reader, Stream, defined_words};
 use super::token::{Lexicon, STANDARD_MODES, Token, kind_at};
 use super::{brackets, underscores};
-use crate::ast::{Indicator, Name};
+use crate::ast::Name;
 use crate::source::{FileId, Span};
 
 /// The first stream is the prelude. Streams are added for the modules that the loader finds.
@@ -22,64 +23,18 @@ pub fn identify(streams: &mut Vec<Stream>, reader: &mut Reader) {
     let mut keywords = FxHashSet::default();
     loop {
         library.load_called_modules(streams, reader);
-        underscores::reconcile(streams, &reader.lexicon);
+        underscores::reconcile(streams, reader);
         let round = Round::new(streams, &keywords, reader);
         let missing = round.ranges.missing.clone();
-        let known = (streams.len(), keywords.len());
+        let known = (streams.len(), reader.compiled.len(), keywords.len());
         missing.iter().for_each(|&module| library.load(module, streams, reader));
         keywords.extend(round.undeclared_keywords(&reader.lexicon));
-        if known == (streams.len(), keywords.len()) {
+        if known == (streams.len(), reader.compiled.len(), keywords.len()) {
             for module in missing.into_iter().filter(|module| !library.unreadable.contains(&module.name)) {
                 let name = reader.lexicon.names.spelling(module.name).to_string();
                 reader.faults.report(module.span, Fault::UnknownModule(name));
             }
             return round.finish(streams, reader);
-        }
-    }
-}
-
-#[derive(Default)]
-struct Library {
-    asked: FxHashSet<Name>,
-    unreadable: FxHashSet<Name>,
-    /// The bold words that the streams so far define, and how many of them have been searched.
-    defined: FxHashSet<Name>,
-    searched: usize,
-}
-
-impl Library {
-    /// Loads the called modules that nothing defines, which saves a round for each link of a chain.
-    fn load_called_modules(&mut self, streams: &mut Vec<Stream>, reader: &mut Reader) {
-        while self.searched < streams.len() {
-            let fresh = &streams[self.searched.max(1).min(streams.len())..];
-            self.searched = streams.len();
-            self.defined.extend(fresh.iter().flat_map(|stream| defined_words(&stream.tokens)));
-            let is_access = |token: &Token| {
-                token.kind == Kind::BoldWord
-                    && reader.lexicon.keyword(token.name()) == Some(Kind::Access)
-                    && !self.defined.contains(&token.name())
-            };
-            let calls = fresh.iter().flat_map(|stream| stream.tokens.windows(2));
-            let called = calls.filter(|pair| is_access(&pair[0]) && pair[1].kind == Kind::BoldWord);
-            for module in called.map(|pair| pair[1].indicator()).collect::<Vec<_>>() {
-                if !self.defined.contains(&module.name) && reader.lexicon.keyword(module.name).is_none() {
-                    self.load(module, streams, reader);
-                }
-            }
-        }
-    }
-
-    fn load(&mut self, module: Indicator, streams: &mut Vec<Stream>, reader: &mut Reader) {
-        if !self.asked.insert(module.name) {
-            return;
-        }
-        let name = reader.lexicon.names.text(module.name).to_string();
-        match reader.loader.module(&name, reader.sources.name(module.span.file)) {
-            Ok(found) => streams.extend(found.and_then(|file| reader.read_new(file))),
-            Err(reason) => {
-                self.unreadable.insert(module.name);
-                reader.faults.report(module.span, Fault::CannotLoadModule { name, reason });
-            }
         }
     }
 }
@@ -95,9 +50,9 @@ struct Round {
 
 impl Round {
     fn new(streams: &[Stream], keywords: &FxHashSet<Span>, reader: &mut Reader) -> Round {
+        let defined = streams.iter().flat_map(|stream| defined_words(&stream.tokens));
+        let declared = defined.chain(library::compiled_words(reader)).collect();
         let lexicon = &mut reader.lexicon;
-        let declared: FxHashSet<Name> =
-            streams.iter().flat_map(|stream| defined_words(&stream.tokens)).collect();
         let mut round =
             Round { ranges: Ranges::new(), outlined: Vec::new(), faults: Faults::default(), declared };
         for mode in STANDARD_MODES {
@@ -117,6 +72,7 @@ impl Round {
             let outline = outline(&tokens, stream.file == FileId::PRELUDE, lexicon, &mut round.ranges);
             round.outlined.push((tokens, outline));
         }
+        library::declare_compiled(reader, &mut round.ranges);
         round.ranges.connect();
         round
     }
@@ -206,7 +162,10 @@ impl Classifier<'_> {
                 .filter(|&(distance, known)| distance <= (text.len().min(known.len()) / 3).min(2))
                 .min();
             let tag = names.find(&text.to_ascii_lowercase()).filter(|_| text.len() > 1);
+            let private_to =
+                self.ranges.module_hiding(range, name).map(|module| names.spelling(module).to_string());
             let fault = Fault::UnknownBoldWord {
+                private_to,
                 word: names.spelling(name).to_string(),
                 similar: similar.map(|(_, known)| known.to_string()),
                 tag: tag.map(|tag| names.spelling(tag).to_string()),

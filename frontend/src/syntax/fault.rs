@@ -68,6 +68,8 @@ pub enum Fault {
 
     UnknownBoldWord {
         word: String,
+        /// An accessed module that declares it without `PUB`.
+        private_to: Option<String>,
         similar: Option<String>,
         tag: Option<String>,
     },

@@ -51,6 +51,8 @@ struct Table {
     /// Those that have not yet been copied into `entries`.
     imports: Vec<Import>,
     is_inherited: bool,
+    /// The imports that were taken up, with the ranges of their texts.
+    texts: Vec<(Name, RangeId)>,
     /// Of a module's or a class's text: the ranges of its `ACCESS` and `PREF`.
     heading: Vec<RangeId>,
     /// Some declarations are unknown, because a module, a prefix or a hole was not found.
@@ -160,6 +162,7 @@ impl Ranges {
         for import in imports {
             let found = self.meaning(outer, import.indicator.name).map(|(bold, _)| bold);
             if let Some(Bold::Module(Some(body)) | Bold::Class(Some(body))) = found {
+                self.table(range).texts.push((import.indicator.name, body));
                 self.copy_from_text(body, import, range);
             } else {
                 self.table(range).has_gaps = true;
@@ -207,6 +210,14 @@ impl Ranges {
     /// Whether a word that means nothing in `range` may be declared by something that was not found.
     pub fn has_gaps(&self, range: RangeId) -> bool {
         self.tables(range).any(|(table, _)| table.has_gaps)
+    }
+
+    /// A module that is accessed round `range` and declares the word, which `range` does not see.
+    pub fn module_hiding(&self, range: RangeId, name: Name) -> Option<Name> {
+        let mut texts = self.tables(range).flat_map(|(table, _)| &table.texts);
+        texts
+            .find(|&&(_, body)| self.meaning(body, name).is_some_and(|(_, found)| found == body))
+            .map(|text| text.0)
     }
 
     pub fn names_in_reach(&self, range: RangeId) -> impl Iterator<Item = Name> {

@@ -12,6 +12,7 @@ use super::token::{Lexicon, STANDARD_MODES, Token};
 use super::{limits, refinements};
 use crate::Options;
 use crate::ast::Name;
+use crate::interface::Compiled;
 use crate::source::{FileId, Loader, RawFile, Sources, Span};
 
 /// One file that is not included in another.
@@ -27,6 +28,8 @@ pub struct Reader<'a> {
     pub settings: Settings,
     pub faults: Faults,
     pub loader: &'a mut dyn Loader,
+    /// The objects and interface files that were given or found.
+    pub compiled: Vec<Compiled>,
     /// The regime of each file that was read.
     pub regimes: FxHashMap<FileId, Stropping>,
     options: &'a Options,
@@ -45,7 +48,7 @@ struct Expansion {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(options: &'a Options, loader: &'a mut dyn Loader) -> Reader<'a> {
+    pub fn new(compiled: Vec<Compiled>, options: &'a Options, loader: &'a mut dyn Loader) -> Reader<'a> {
         let (sources, settings, faults, regimes, by_name, standard) = Default::default();
         Reader {
             sources,
@@ -53,6 +56,7 @@ impl<'a> Reader<'a> {
             settings,
             faults,
             loader,
+            compiled,
             regimes,
             options,
             by_name,

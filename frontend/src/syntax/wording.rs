@@ -101,11 +101,15 @@ pub fn word(span: Span, fault: &Fault, sources: &Sources) -> Diagnostic {
             .label(*opened, "it opens here")
         }
 
+        UnknownBoldWord { word, private_to: Some(module), .. } => {
+            error(&format!("`{word}` is private to the module `{module}`"), "")
+                .hint("put `PUB` before its declaration to publicize it")
+        }
         UnknownBoldWord { word, .. } if let Some(library) = crate::prelude::unsupported(word) => {
             error(&format!("`{word}` belongs to Genie's {library}, which a68llvm does not have"), "")
                 .hint("call a library directly through a foreign hole, such as `NEST C \"name\"`")
         }
-        UnknownBoldWord { word, similar, tag } => {
+        UnknownBoldWord { word, similar, tag, .. } => {
             let diagnostic = error(
                 &format!("the bold word `{word}` is not declared"),
                 "no mode or operator of this name is in reach",

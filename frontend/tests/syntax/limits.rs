@@ -1,6 +1,6 @@
 //! Large programs are taken, and those past a limit get one clear message.
 
-use frontend::source::{Loader, RawFile};
+use frontend::source::{Found, Loader, RawFile};
 use frontend::syntax::limits;
 
 use crate::{Folder, file, on_large_stack, parse, parse_with, titles};
@@ -66,7 +66,7 @@ fn endless_includes_are_refused() {
             Ok(file(&format!("{from}x"), "PR read \"next\" PR"))
         }
 
-        fn module(&mut self, _: &str, _: &str) -> Result<Option<RawFile>, String> {
+        fn module(&mut self, _: &str, _: &str) -> Result<Option<Found>, String> {
             Err("it is locked".to_string())
         }
     }

@@ -7,7 +7,7 @@ mod messages;
 mod packets;
 mod spellings;
 
-use frontend::source::{Loader, NoFiles, RawFile};
+use frontend::source::{Found, Loader, NoFiles, RawFile};
 use frontend::syntax::{Forest, SyntaxNode};
 use frontend::{Options, Parsed};
 
@@ -38,13 +38,13 @@ impl Loader for Folder {
             .ok_or_else(|| "there is no such file".to_string())
     }
 
-    fn module(&mut self, name: &str, from: &str) -> Result<Option<RawFile>, String> {
-        Ok(self.include(&format!("{}.a68", name.to_lowercase()), from).ok())
+    fn module(&mut self, name: &str, from: &str) -> Result<Option<Found>, String> {
+        Ok(self.include(&format!("{}.a68", name.to_lowercase()), from).ok().map(Found::Source))
     }
 }
 
 fn parse_with(bytes: impl Into<Vec<u8>>, loader: &mut dyn Loader) -> Parsed {
-    Forest::parse(PRELUDE, vec![file("main.a68", bytes)], &Options::default(), loader).lower()
+    Forest::parse(PRELUDE, vec![file("main.a68", bytes)], Vec::new(), &Options::default(), loader).lower()
 }
 
 fn parse(bytes: impl Into<Vec<u8>>) -> Parsed {
@@ -53,7 +53,7 @@ fn parse(bytes: impl Into<Vec<u8>>) -> Parsed {
 
 fn tree(text: &str) -> SyntaxNode {
     let (options, mut loader) = (Options::default(), NoFiles);
-    let forest = Forest::parse(PRELUDE, vec![file("main.a68", text)], &options, &mut loader);
+    let forest = Forest::parse(PRELUDE, vec![file("main.a68", text)], Vec::new(), &options, &mut loader);
     forest.trees().next().expect("one file was given").1
 }
 

@@ -51,8 +51,14 @@ fn stroppings() {
 #[test]
 fn options_override_recognition() {
     let with = |text: &str, stropping, dialect| {
-        Forest::parse(PRELUDE, vec![file("main.a68", text)], &Options { stropping, dialect }, &mut NoFiles)
-            .lower()
+        Forest::parse(
+            PRELUDE,
+            vec![file("main.a68", text)],
+            Vec::new(),
+            &Options { stropping, dialect },
+            &mut NoFiles,
+        )
+        .lower()
     };
     assert_eq!(units(&with("P (X)", Some(Stropping::Point), None)), units(&parse("p (x)")));
     let gnu = with("NOTE a NOTE b ETON ETON p_q (\"''\")", None, Some(Dialect::Gnu));

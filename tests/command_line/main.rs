@@ -5,6 +5,7 @@ mod building;
 mod cache;
 mod linking;
 mod outputs;
+mod prelude;
 mod resources;
 mod terminal;
 

@@ -17,7 +17,7 @@ const LEFT_OUT: &[(&str, &str)] = &[
     ("curses binding", "curses*"),
     (
         "plotting binding",
-        "makedevice drawdevice drawaspect drawclear drawerase drawflush drawshow drawfillstyle drawlinestyle \
+        "standdrawchannel makedevice drawdevice drawaspect drawclear drawerase drawflush drawshow drawfillstyle drawlinestyle \
          drawlinewidth drawgetcolourname drawgetcolorname drawcolo* drawbackground* drawcircle drawball \
          drawstar drawpoint drawline drawmove drawrect drawtext drawtextangle drawfont*",
     ),

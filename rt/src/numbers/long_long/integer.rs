@@ -63,7 +63,7 @@ impl LongLongInt {
 
     fn as_divisor_of(self, site: &Site, dividend: Self) -> Self {
         if self.0.small() == Some(0) {
-            fail(site, format_args!("division by zero: {dividend} is divided by 0"));
+            fail(site, format_args!("division of {dividend} by zero"));
         }
         self
     }
@@ -170,7 +170,7 @@ pub extern "C-unwind" fn a68_long_long_int_shorten(
         if a.is_negative() { 0i128.checked_sub_unsigned(magnitude) } else { magnitude.try_into().ok() }
     });
     result
-        .write(shorter.unwrap_or_else(|| fail(site, format_args!("{a} is out of the range of a LONG INT"))));
+        .write(shorter.unwrap_or_else(|| fail(site, format_args!("{a} is out of the range of LONG INT"))));
 }
 
 #[unsafe(no_mangle)]

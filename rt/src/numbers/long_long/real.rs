@@ -184,7 +184,7 @@ pub extern "C-unwind" fn a68_long_long_real_div(
     b: LongLongReal,
 ) -> LongLongReal {
     if b.0.sign() == 0 {
-        fail(site, format_args!("division by zero: {a} is divided by 0"));
+        fail(site, format_args!("division of {a} by zero"));
     }
     a.read_both(b, |a, a_exponent, b, b_exponent| {
         // A truncated quotient with a place to spare rounds as the exact one does.
@@ -264,18 +264,6 @@ pub extern "C-unwind" fn a68_long_long_real_round(site: &Site, a: LongLongReal) 
     a.whole(site, "ROUND", drop_places)
 }
 
-/// The decimal number of fewest digits, from 33, that the LONG REAL is the nearest to: `LENG LONG 0.1` is 0.1.
-#[unsafe(no_mangle)]
-pub extern "C-unwind" fn a68_long_long_real_leng(site: &Site, &bits: &u128) -> LongLongReal {
-    if !binary128::is_finite(bits) {
-        outside_domain(site, "LENG", &binary128::to_text(bits, 1));
-    }
-    let exact = (33..36)
-        .map(|digits| binary128::to_text(bits, digits))
-        .find(|text| binary128::from_text(text) == bits);
-    LongLongReal::parse(site, exact.unwrap_or_else(|| binary128::to_text(bits, 36)).as_bytes())
-}
-
 #[unsafe(no_mangle)]
 pub extern "C-unwind" fn a68_long_long_real_shorten(
     site: &Site,
@@ -283,7 +271,7 @@ pub extern "C-unwind" fn a68_long_long_real_shorten(
     a: LongLongReal,
 ) {
     if !binary128::is_finite(*result.write(binary128::from_text(&a.to_text(real_precision())))) {
-        fail(site, format_args!("{a} is out of the range of a LONG REAL"));
+        fail(site, format_args!("{a} is out of the range of LONG REAL"));
     }
 }
 

@@ -11,7 +11,8 @@ fn every_primitive_of_the_prelude_can_be_linked() {
     let listing = project.succeeds(
         "a68llvm build hello.a68 && nm --defined-only hello && nm -D --defined-only \"$(cc -print-file-name=libm.so.6)\"",
     );
-    let defined: HashSet<_> = listing.lines().filter_map(|line| line.rsplit(' ').next()?.split('@').next()).collect();
+    let defined: HashSet<_> =
+        listing.lines().filter_map(|line| line.rsplit(' ').next()?.split('@').next()).collect();
     let text = frontend::prelude::text();
     let holes = ["NEST RUNTIME \"", "NEST PURE \""].into_iter().flat_map(|start| text.split(start).skip(1));
     let symbols: Vec<_> = holes.filter_map(|rest| rest.split([' ', '"']).next()).collect();
@@ -23,7 +24,8 @@ fn every_primitive_of_the_prelude_can_be_linked() {
 #[test]
 fn only_the_long_long_modes_load_gmp_and_mpfr() {
     let libraries = |unit: &str| {
-        let program = format!("LONG INT n = argc; print (({unit}, newline)); system (\"cat /proc/$PPID/maps\")");
+        let program =
+            format!("LONG INT n = argc; print (({unit}, newline)); system (\"cat /proc/$PPID/maps\")");
         let maps = Project::new(&[("p.a68", &program)]).succeeds("a68llvm build p.a68 && ./p");
         [maps.contains("libgmp"), maps.contains("libmpfr")]
     };

@@ -169,8 +169,7 @@ pub extern "C-unwind" fn a68_long_long_int_shorten(
             .try_fold(0u128, |high, &limb| Some(high.checked_mul(1 << 64)? | u128::from(limb)))?;
         if a.is_negative() { 0i128.checked_sub_unsigned(magnitude) } else { magnitude.try_into().ok() }
     });
-    result
-        .write(shorter.unwrap_or_else(|| fail(site, format_args!("{a} is out of the range of LONG INT"))));
+    result.write(shorter.unwrap_or_else(|| fail(site, format_args!("{a} is out of the range of LONG INT"))));
 }
 
 #[unsafe(no_mangle)]

@@ -15,7 +15,10 @@ pub fn check_foreign_holes(program: &Program, options: &Options) -> Vec<Diagnost
             let (why, hint) = reason.words();
             let language = if *language == Language::C { "C" } else { "FORTRAN" };
             let title = format!("{part} of `{name}` cannot cross to {language}");
-            let label = format!("it is {}, and {why}", program.modes.display(mode));
+            let label = match reason {
+                Reason::BadName => why.into(),
+                _ => format!("it is {}, and {why}", program.modes.display(mode)),
+            };
             faults.push(Diagnostic::error(title).label(unit.span, label).hint(hint));
         }
     }
@@ -159,7 +162,7 @@ impl Border<'_> {
         let symbol = foreign_symbol(self.language, name);
         let is_word = symbol.bytes().all(|letter| letter.is_ascii_alphanumeric() || b"_$".contains(&letter));
         match (name.strip_prefix('&'), self.form(mode)) {
-            _ if !is_word || name.trim_start_matches('&').is_empty() => refuse("the hole", Reason::BadName),
+            _ if !is_word || name.trim_start_matches('&').is_empty() => refuse("the name", Reason::BadName),
             (None, Some(Form::Routine)) => self.check_routine(mode, false),
             (None, _) => refuse("the mode", Reason::NoRoutine),
             (Some(_), Some(Form::Variable(referent))) if self.is_shared(referent) => Ok(()),

@@ -25,7 +25,7 @@ def main() -> int:
             source = Path(__file__).resolve().with_name(f"{name}.a68")
             executable = Path(folder, name)
             subprocess.run([compiler, "build", source, "-o", executable], check=True)
-            genie, expected = measure(["a68g", str(source)], rounds, folder)
+            genie, expected = measure(["a68g", "--quiet", str(source)], rounds, folder)
             ours, output = measure([str(executable)], rounds, folder)
             if output != expected:
                 print(f"{name}: the outputs differ", file=sys.stderr)

@@ -7,8 +7,16 @@ pub fn unsupported(name: &str) -> Option<&'static str> {
         Some(start) => name.len() > start.len() && name.starts_with(start),
         None => name == pattern,
     };
+    // As in `r qnorm`: a density, a probability, a quantile or a random number.
+    let distribution = name.strip_prefix('r').and_then(|rest| rest.strip_prefix(['d', 'p', 'q', 'r']));
+    if distribution.is_some_and(|name| DISTRIBUTIONS.split_whitespace().any(|known| known == name)) {
+        return Some("R mathlib binding");
+    }
     LEFT_OUT.iter().find(|(_, patterns)| patterns.split_whitespace().any(fits)).map(|entry| entry.0)
 }
+
+const DISTRIBUTIONS: &str = "beta binom cauchy chisq exp f gamma geom hyper lnorm logis nbeta nbinom nchisq nf \
+    norm nt pois signrank t tukey unif weibull wilcox";
 
 /// A final `*` stands for the rest of a name.
 const LEFT_OUT: &[(&str, &str)] = &[
@@ -45,6 +53,7 @@ mod tests {
     fn names_are_known_whole_or_by_their_start() {
         assert_eq!(unsupported("evaluate"), Some("interpreter"));
         assert_eq!(unsupported("mksaspeedoflight"), Some("GSL binding"));
+        assert_eq!(unsupported("rqtukey"), Some("R mathlib binding"));
         assert_eq!(unsupported("evaluated"), None);
         assert_eq!(unsupported("pq"), None);
     }

@@ -23,6 +23,7 @@ library! {
     mul: fn(Out, In, In);
     tdiv_q: fn(Out, In, In);
     tdiv_q_ui: fn(Out, In, c_ulong) -> c_ulong;
+    tdiv_qr: fn(Out, Out, In, In);
     fdiv_q: fn(Out, In, In);
     fdiv_r: fn(Out, In, In);
     sqrt: fn(Out, In);
@@ -48,6 +49,7 @@ pub struct Mpz<'a> {
 macro_rules! operations {
     ($($(#[$note:meta])* $name:ident($($operand:ident: $type:ty)?) = $function:ident;)*) => {$(
         $(#[$note])*
+        #[inline]
         pub fn $name(&self $(, $operand: $type)?) -> Integer {
             // SAFETY: the result is initialized, and GMP only reads the operands, which are sound integers.
             Integer::made(|result| unsafe { (gmp().$function)(result, self $(, $operand)?) })
@@ -124,6 +126,14 @@ impl<'a> Mpz<'a> {
         (quotient, remainder)
     }
 
+    /// The truncated quotient, and the remainder. The divisor is not zero.
+    pub fn divided(&self, divisor: &Mpz) -> (Integer, Integer) {
+        let mut remainder = Integer::made(|_| {});
+        // SAFETY: both results are initialized, and GMP only reads the operands.
+        let divide = |quotient| unsafe { (gmp().tdiv_qr)(quotient, &mut remainder.0, self, divisor) };
+        (Integer::made(divide), remainder)
+    }
+
     operations! {
         copy() = set;
         plus(other: &Mpz) = add;
@@ -169,6 +179,13 @@ impl Integer {
         integer
     }
 
+    pub fn add_in_place(mut self, other: &Mpz) -> Integer {
+        let own = &raw mut self.0;
+        // SAFETY: both are sound integers, and GMP lets a result be an operand too.
+        unsafe { (gmp().add)(own, own, other) };
+        self
+    }
+
     /// The integer that some ASCII digits denote.
     pub fn from_digits(negative: bool, digits: &[u8]) -> Integer {
         let text = [if negative { &b"-0"[..] } else { b"0" }, digits, b"\0"].concat();
@@ -188,11 +205,10 @@ impl Deref for Integer {
 impl Drop for Integer {
     #[inline]
     fn drop(&mut self) {
-        let mut storage = Spares(Vec::new());
-        let keep = |spares: &mut Spares| spares.0.push(Mpz { ..self.0 });
         // A thread that is ending may have lost its spares already.
-        if SPARES.try_with(|spares| keep(&mut spares.borrow_mut())).is_err() {
-            keep(&mut storage);
+        if SPARES.try_with(|spares| spares.borrow_mut().0.push(Mpz { ..self.0 })).is_err() {
+            // SAFETY: it was initialized by GMP, and is not used again.
+            unsafe { (gmp().clear)(&mut self.0) }
         }
     }
 }

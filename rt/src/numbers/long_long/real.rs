@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::mem::MaybeUninit;
 
-use super::decimal::{count_places, drop_places, radix_power, shift};
+use super::decimal::{RADIX, away_from_zero, count_places, drop_places, radix_power, shift, split_places};
 use super::gmp::{Integer, Mpz};
 use super::word::Word;
 use super::{LongLongInt, PLACE_DIGITS, integer, places, real_precision};
@@ -132,18 +132,40 @@ fn sum(site: &Site, a: &Mpz, a_exponent: i64, b: &Mpz, b_exponent: i64) -> LongL
     } else if b.is_zero() || a_top - b_top > places() + 1 {
         return LongLongReal::rounded(site, a, a_exponent);
     }
-    let last = a_top - places() - 2;
-    if last <= b_exponent {
-        return LongLongReal::rounded(site, &shift(a, a_exponent - b_exponent).plus(b), b_exponent);
+    // Mostly the sum ends at the last place that `a` could have, so that rounding `b` there is enough.
+    let last = a_top - places();
+    if b_exponent < last && last <= a_exponent && b_top < a_top {
+        let (cut, dropped) = split_places(b, last - b_exponent);
+        let is_up = if a.is_negative() == b.is_negative() { dropped.is_ge() } else { dropped.is_gt() };
+        let cut = away_from_zero(cut, b.is_negative(), is_up.into());
+        let sum = if last == a_exponent {
+            cut.add_in_place(a)
+        } else {
+            cut.add_in_place(&shift(a, a_exponent - last))
+        };
+        // The exact sum may have fewer places if this one is a power of the radix.
+        if count_places(&sum) == places() && sum.abs().compare(&radix_power(places() - 1)).is_gt() {
+            return LongLongReal::rounded(site, &sum, last);
+        }
     }
-    // `b` is so small that the sum loses at most its first place, and is rounded above `last`. So the
-    // places of `b` below that can go, if that only ever makes the sum's magnitude less.
-    let cut = if a.is_negative() == b.is_negative() {
-        shift(b, b_exponent - last)
-    } else {
-        b.signed(true).floor_over(&radix_power(last - b_exponent))
-    };
-    LongLongReal::rounded(site, &shift(a, a_exponent - last).plus(&cut.signed(b.is_negative())), last)
+    LongLongReal::rounded(site, &shift(a, a_exponent - b_exponent).add_in_place(b), b_exponent)
+}
+
+/// The mantissa and the exponent of `a / divisor`, rounded, in one pass over `a`.
+fn short_quotient(a: &Mpz, divisor: u64, divisor_places: i64) -> (Integer, i64) {
+    let scale = places() - 1 + divisor_places - count_places(a);
+    let (quotient, remainder) =
+        if scale == 0 { a.over_limb(divisor) } else { shift(a, scale).over_limb(divisor) };
+    let nearest =
+        |numerator: u128| ((2 * numerator + u128::from(divisor)) / (2 * u128::from(divisor))) as u64;
+    if count_places(&quotient) == places() {
+        return (
+            away_from_zero(quotient, a.is_negative(), (remainder >= divisor - remainder).into()),
+            -scale,
+        );
+    }
+    let last_place = nearest(u128::from(remainder) * u128::from(RADIX));
+    (away_from_zero(shift(&quotient, 1), a.is_negative(), last_place), -scale - 1)
 }
 
 #[unsafe(no_mangle)]
@@ -187,6 +209,11 @@ pub extern "C-unwind" fn a68_long_long_real_div(
         fail(site, format_args!("division of {a} by zero"));
     }
     a.read_both(b, |a, a_exponent, b, b_exponent| {
+        if let [divisor] = *b.limbs() {
+            let (quotient, exponent) = short_quotient(a, divisor, count_places(b));
+            let quotient = quotient.signed(a.is_negative() != b.is_negative());
+            return LongLongReal::rounded(site, &quotient, exponent + a_exponent - b_exponent);
+        }
         // A truncated quotient with a place to spare rounds as the exact one does.
         let scale = places() + 1 + count_places(b) - count_places(a);
         LongLongReal::rounded(site, &shift(a, scale).over(b), a_exponent - scale - b_exponent)
@@ -356,6 +383,18 @@ pub(super) mod tests {
                     LongLongReal::rounded(SITE, &shift(a, a_exponent - b_exponent).plus(b), b_exponent)
                 });
                 assert_eq!(text(a68_long_long_real_add(SITE, a, b)), text(exact));
+            }
+        }
+    }
+
+    #[test]
+    fn a_short_divisor_gives_what_a_long_one_does() {
+        let scale = real("1e27");
+        for a in ["1", "-2", "999999999", &"9".repeat(72), &format!("{}5", "1".repeat(70))] {
+            for b in ["2", "3", "-7", "999999999", "1000000001", "18446744073709551615"] {
+                let long = a68_long_long_real_div(SITE, real(a), real(&format!("{b}{}", "0".repeat(27))));
+                let short = a68_long_long_real_div(SITE, real(a), real(b));
+                assert_eq!(text(short), text(a68_long_long_real_mul(SITE, long, scale)), "{a} / {b}");
             }
         }
     }

@@ -64,42 +64,42 @@ impl Checker<'_> {
         Some(Phrase::Identity { declaration, source })
     }
 
-    fn declared_bounds(&mut self, definition: DefinitionId) -> Bounds {
+    pub(super) fn declared_bounds(&mut self, definition: DefinitionId) -> Bounds {
         if let Some(bounds) = &self.nest[definition].bounds {
             return bounds.clone();
         }
-        let (indicator, scope) = (self.nest[definition].indicator, self.nest[definition].scope);
+        let scope = self.nest[definition].scope;
         let list = match self.text_of(definition) {
             Some(&DeclarationKind::Mode(declarer)) if self.mode_of(definition) != ModeId::ERROR => {
                 self.list_bounds(declarer, scope)
             }
             _ => Vec::new(),
         };
+        let most_constants = if self.must_compute_bounds(definition) { 0 } else { MOST_CONSTANTS };
         let constant = |bound: &Bound| if let Bound::Constant(value) = bound { Some(*value) } else { None };
         let bounds = match list.iter().map(constant).collect::<Option<Vec<_>>>() {
-            Some(constants) if constants.len() <= MOST_CONSTANTS => Bounds::Constants(constants),
+            Some(constants) if constants.len() <= most_constants => Bounds::Constants(constants),
             _ => {
-                let name = format!("bounds of {}", self.ast.names.spelling(indicator.name));
-                let mode = self.bounds_routine_mode(&list);
-                Bounds::Routine(self.declare(&name, indicator.span, mode, self.nest[scope].range))
+                let modes = list.iter().map(|bound| match bound {
+                    Bound::Routine(routine, _) => self.modes.unwrap_all(self.program.declarations[*routine].mode),
+                    _ => ModeId::INT,
+                });
+                let modes = modes.collect();
+                Bounds::Routine(self.declare_bounds_routine(definition, modes))
             }
         };
         self.nest[definition].bounds = Some(bounds.clone());
         bounds
     }
 
-    fn bounds_routine_mode(&mut self, list: &[Bound]) -> ModeId {
-        let fields = list.iter().enumerate().map(|(at, bound)| Field {
-            name: format!("bound{at}").into(),
-            mode: match bound {
-                Bound::Routine(routine, _) => self.modes.unwrap_all(self.program.declarations[*routine].mode),
-                _ => ModeId::INT,
-            },
-        });
-        let fields: Vec<Field> = fields.collect();
-        let result =
-            if let [only] = &fields[..] { only.mode } else { self.modes.intern(Mode::Struct(fields)) };
-        self.modes.procedure(Vec::new(), result)
+    /// Declares the hidden routine of a mode, which yields a value of each of `modes`.
+    pub(super) fn declare_bounds_routine(&mut self, definition: DefinitionId, modes: Vec<ModeId>) -> DeclarationId {
+        let fields = modes.iter().enumerate().map(|(at, &mode)| Field { name: format!("bound{at}").into(), mode });
+        let result = if let [only] = modes[..] { only } else { self.modes.intern(Mode::Struct(fields.collect())) };
+        let mode = self.modes.procedure(Vec::new(), result);
+        let (indicator, scope) = (self.nest[definition].indicator, self.nest[definition].scope);
+        let name = format!("bounds of {}", self.ast.names.spelling(indicator.name));
+        self.declare(&name, indicator.span, mode, self.nest[scope].range)
     }
 
     fn list_bounds(&mut self, declarer: DeclarerId, scope: ScopeId) -> Vec<Bound> {

@@ -2,11 +2,16 @@
 //!
 //! Promises: no class is its own prefix, and each body has one `INNER`, which no routine text holds.
 
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+
 use super::Checker;
 use super::fault::Fault;
 use super::nest::{Body, DefinitionId, Kind, Owner, ScopeId, Text};
 use super::series::Series;
 use crate::ast::{self, DeclarationKind, Indicator, SerialId};
+use crate::interface::Role;
 use crate::modes::{Mode, ModeId};
 use crate::source::Span;
 use crate::typed::{
@@ -68,7 +73,7 @@ impl Checker<'_> {
             self.nest[definition].body = Body::Opening;
             let (Indicator { name, span }, outer) =
                 (self.nest[definition].indicator, self.nest[definition].scope);
-            let (name, phrases) = (Some(self.ast.names.spelling(name)), &self.ast[text.body].phrases);
+            let (name, phrases) = (Some(self.ast.names.text(name)), &self.ast[text.body].phrases);
             let heading = Heading { name, span, prefix: text.prefix, parameters: &text.parameters, phrases };
             let body = self.at(self.place_of(outer), |this| this.open_class(heading));
             self.nest[definition].body = Body::Open(body.scope);
@@ -82,45 +87,36 @@ impl Checker<'_> {
         let used = prefix.and_then(|prefix| self.used_class(prefix, self.here.scope));
         let range = self.program.ranges.push(Range::within(Some(self.here.range)));
         let scope = self.nest.open(Some(self.here.scope), range);
-        let class = self.program.classes.push(Class {
-            name: name.map(Box::from),
-            span,
-            range,
-            prefix: used.as_ref().map(|(prefix, _)| prefix.clone()),
-            parameters: Vec::new(),
-            body: Vec::new(),
-            virtuals: Vec::new(),
-            result: None,
-            linkage: Linkage::Own,
-        });
-        let name = name.unwrap_or("PREF");
-        let identity = self.class_identity(name);
-        let mode = self.modes.declare_class(class, name, &identity);
-        self.class_scopes.push(scope);
-        self.nest[scope].owner = Owner::Class(class, mode);
         self.nest[scope].damaged = prefix.is_some() && used.is_none();
-        if let Some((_, prefix)) = used {
-            self.nest.extend(scope, prefix.scope);
-            self.modes.extend_class(mode, prefix.mode);
-        }
+        used.iter().for_each(|(_, prefix)| self.nest.extend(scope, prefix.scope));
+        let key = self.claim_key(scope, name.unwrap_or("PREF"));
+        let body = self.add_class(scope, name, span, used.map(|(used, prefix)| (used, prefix.mode)), &key, Linkage::Own);
         for parameter in self.enter_parameters(scope, parameters) {
             self.nest[parameter].public = true;
         }
         self.enter_series(scope, phrases);
+        body
+    }
+
+    /// Makes a scope the body of a class. `prefix` comes with its mode.
+    pub(super) fn add_class(&mut self, scope: ScopeId, name: Option<&str>, span: Span, prefix: Option<(ClassUse, ModeId)>, key: &str, linkage: Linkage) -> ClassBody {
+        let ((prefix, prefix_mode), range) = (prefix.unzip(), self.nest[scope].range);
+        let (parameters, body, virtuals) = Default::default();
+        let text = Class { name: name.map(Box::from), span, range, prefix, parameters, body, virtuals, result: None, linkage };
+        let class = self.program.classes.push(text);
+        let mode = self.modes.declare_class(class, name.unwrap_or("PREF"), key);
+        prefix_mode.into_iter().for_each(|prefix| self.modes.extend_class(mode, prefix));
+        self.class_scopes.push(scope);
+        self.nest[scope].owner = Owner::Class(class, mode);
         ClassBody { class, mode, scope }
     }
 
-    /// Tells a class that is declared here from all others: by the modules and classes round it, then by number.
-    fn class_identity(&mut self, name: &str) -> String {
-        let owners = self.nest.outwards(self.here.scope).filter_map(|scope| match self.nest[scope].owner {
-            Owner::Module(module) => Some(&*self.program.modules[module].name),
-            Owner::Class(class, _) => self.program.classes[class].name.as_deref(),
-            Owner::Clause => None,
-        });
-        let path = std::iter::once(name).chain(owners).collect::<Vec<_>>().join(" in ");
-        let count = self.class_names.entry(path.clone()).or_default();
-        *count += 1;
-        format!("{path} {count}")
+    /// The scope of a module or class.
+    pub(super) fn body_of(&mut self, definition: DefinitionId) -> Option<ScopeId> {
+        match self.nest[definition].kind {
+            Kind::Module => self.module_body(definition).map(|(_, scope)| scope),
+            _ => self.class_body(definition).map(|body| body.scope),
+        }
     }
 
     fn used_class(&mut self, applied: Indicator, scope: ScopeId) -> Option<(ClassUse, ClassBody)> {
@@ -138,12 +134,6 @@ impl Checker<'_> {
         Some((ClassUse { class: body.class, environ: found.environ }, body))
     }
 
-    /// The members of all the layers of a class, first prefix first.
-    fn members(&self, body: ScopeId) -> Vec<DefinitionId> {
-        let layers: Vec<ScopeId> = self.nest.layers(body).collect();
-        layers.into_iter().rev().flat_map(|layer| &self.nest[layer].members).copied().collect()
-    }
-
     /// The modes of the arguments that a class takes. Some are unknown if a prefix is faulty.
     fn class_parameters(&mut self, body: ScopeId) -> Vec<ModeId> {
         let layers: Vec<ScopeId> = self.nest.layers(body).collect();
@@ -154,7 +144,7 @@ impl Checker<'_> {
 
     fn own_parameters(&self, layer: ScopeId) -> Vec<DefinitionId> {
         let members = self.nest[layer].members.iter().copied();
-        members.take_while(|&member| matches!(self.nest[member].text, Text::Formal(_))).collect()
+        members.take_while(|&member| self.role(member) == Role::Parameter).collect()
     }
 
     pub(super) fn prefix_parameters(&mut self, class: Indicator, scope: ScopeId) -> Vec<ModeId> {
@@ -162,8 +152,14 @@ impl Checker<'_> {
             .map_or(vec![ModeId::ERROR], |(_, body)| self.class_parameters(body.scope))
     }
 
-    pub(super) fn is_virtual(&self, definition: DefinitionId) -> bool {
-        matches!(self.text_of(definition), Some(DeclarationKind::Identity { is_virtual: true, .. }))
+    pub(super) fn role(&self, definition: DefinitionId) -> Role {
+        let in_class = matches!(self.nest[self.nest[definition].scope].owner, Owner::Class(..));
+        match (self.nest[definition].text, self.text_of(definition)) {
+            (Text::Imported(role), _) => role,
+            (Text::Formal(_), _) if in_class => Role::Parameter,
+            (_, Some(DeclarationKind::Identity { is_virtual: true, .. })) => Role::Virtual,
+            _ => Role::Plain,
+        }
     }
 
     /// A slot is filled before any layer is elaborated, so a source that is no routine text is wrapped in one.
@@ -195,32 +191,37 @@ impl Checker<'_> {
         wrapper
     }
 
-    /// Fills in a class's parameters and virtual routines, and then what `check` gives as its body.
-    fn fill_class(&mut self, body: ClassBody, inner: Inner, check: impl FnOnce(&mut Self) -> Vec<Phrase>) {
-        self.check_independence(body.scope);
-        let mut slots: Vec<DefinitionId> = Vec::new();
-        let virtuals: Vec<_> =
-            self.members(body.scope).into_iter().filter(|&member| self.is_virtual(member)).collect();
-        for routine in virtuals {
-            let Indicator { name, span } = self.nest[routine].indicator;
-            let Some(slot) = slots.iter_mut().find(|slot| self.nest[**slot].indicator.name == name) else {
+    /// A layer's new slots are in the order of their names, so that reordering its text changes no interface.
+    pub(super) fn list_parameters_and_virtuals(&mut self, class: ClassId, body: ScopeId) {
+        let mut virtuals = Vec::new();
+        for (distance, layer) in self.nest.layers(body).enumerate() {
+            let members = self.nest[layer].members.iter().filter(|&&member| self.role(member) == Role::Virtual);
+            virtuals.extend(members.map(|&member| (Reverse(distance), self.ast.names.text(self.nest[member].indicator.name), member)));
+        }
+        virtuals.sort_by_key(|&(distance, name, _)| (distance, name));
+        let (mut slots, mut places) = (Vec::new(), FxHashMap::default());
+        for (Reverse(distance), name, routine) in virtuals {
+            let place = *places.entry(name).or_insert(slots.len());
+            let Some(slot) = slots.get_mut(place) else {
                 slots.push(routine);
                 continue;
             };
             let replaced = std::mem::replace(slot, routine);
             let modes = [self.mode_of(replaced), self.mode_of(routine)];
-            if modes[0] != modes[1]
-                && !modes.contains(&ModeId::ERROR)
-                && self.nest[routine].scope == body.scope
-            {
-                self.fault(
-                    span,
-                    Fault::VirtualMode { name, replaced: self.nest[replaced].indicator.span, modes },
-                );
+            if modes[0] != modes[1] && !modes.contains(&ModeId::ERROR) && distance == 0 {
+                let Indicator { name, span } = self.nest[routine].indicator;
+                self.fault(span, Fault::VirtualMode { name, replaced: self.nest[replaced].indicator.span, modes });
             }
         }
-        let [virtuals, parameters] = [slots, self.own_parameters(body.scope)]
-            .map(|definitions| definitions.into_iter().map(|it| self.declaration_of(it)).collect());
+        let [virtuals, parameters] = [slots, self.own_parameters(body)].map(|all| all.into_iter().map(|it| self.declaration_of(it)).collect());
+        let class = &mut self.program.classes[class];
+        (class.virtuals, class.parameters) = (virtuals, parameters);
+    }
+
+    /// Fills in a class, with what `check` gives as its body.
+    fn fill_class(&mut self, body: ClassBody, inner: Inner, check: impl FnOnce(&mut Self) -> Vec<Phrase>) {
+        self.check_independence(body.scope);
+        self.list_parameters_and_virtuals(body.class, body.scope);
         let outer = std::mem::replace(&mut self.inner, inner);
         let mut phrases = self.at(self.place_of(body.scope), check);
         let has_inner = matches!(std::mem::replace(&mut self.inner, outer), Inner::Second(_));
@@ -231,8 +232,7 @@ impl Checker<'_> {
                 self.program.classes[body.class].span,
             )));
         }
-        let class = &mut self.program.classes[body.class];
-        (class.virtuals, class.parameters, class.body) = (virtuals, parameters, phrases);
+        self.program.classes[body.class].body = phrases;
     }
 
     /// An `EXIT` becomes a jump to the end, where an implied `INNER` may still wait.

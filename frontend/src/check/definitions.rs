@@ -73,7 +73,8 @@ impl<'a> Checker<'a> {
         let scope = self.nest[definition].scope;
         let mode = match self.nest[definition].text {
             Text::Counter => ModeId::INT,
-            Text::Label => ModeId::VOID,
+            Text::Imported(_) if self.nest[definition].kind == Kind::Class => self.class_mode(definition),
+            Text::Label | Text::Imported(_) | Text::Priority(_) | Text::Interface(_) => ModeId::VOID,
             Text::Formal(declarer) => self.formal(declarer, self.nest[scope].parent.unwrap_or(scope)),
             Text::Declaration(id) => self.declared_mode(definition, &self.ast[id], scope),
         };

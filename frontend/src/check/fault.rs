@@ -158,6 +158,9 @@ pub enum Fault {
     NoHole(String),
     UnreachableHole(String),
     UnknownLanguage(Name),
+    CompiledPrefix(Name),
+    /// `owner` is the module or class, in words, that does not fit the interface in `file`.
+    Misfit { owner: String, file: String, misfit: Misfit },
 
     // Classes.
     NotAClass(Name),
@@ -223,6 +226,19 @@ pub enum Warning {
 pub struct Moded {
     pub mode: ModeId,
     pub span: Span,
+}
+
+/// How a module differs from the interface that is imposed on it. Modes and subjects are in words.
+pub enum Misfit {
+    Missing { name: String, wanted: String },
+    Private(String),
+    Different { name: String, wanted: String, found: String },
+    /// A class or a prefixed module has a further declaration.
+    Added(String),
+    Prefix(Option<String>),
+    Order,
+    Stale(String),
+    NoModule(String),
 }
 
 /// Why an indicator may be undeclared.

@@ -23,6 +23,7 @@ mod nest;
 mod packets;
 mod prelude;
 mod primaries;
+mod separate;
 mod series;
 mod suggestions;
 mod units;
@@ -35,6 +36,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ast::{self, Ast, Name};
 use crate::diagnostic::Diagnostic;
+use crate::interface::{Linking, Manifest};
 use crate::modes::{ModeId, Modes};
 use crate::source::{Sources, Span};
 use crate::typed::{
@@ -43,25 +45,40 @@ use crate::typed::{
 use classes::Inner;
 use fault::Fault;
 use nest::{DefinitionId, Found, Nest, ScopeId};
+use separate::{Imports, Separate};
 use yields::Yield;
 
-/// Checks all the packets. The program means something only if neither this nor the parser reports an error.
-pub fn check(ast: &Ast, sources: &Sources) -> (Program, Vec<Diagnostic>) {
-    let mut checker = Checker::new(ast, sources);
+/// The program and its manifest mean something only if neither the checker nor the parser reports an error.
+pub struct Checked {
+    pub program: Program,
+    pub manifest: Manifest,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Checks all the packets. `is_parsed` says that the parser found no error.
+/// The names and the listings of the interfaces are added to `ast` and `sources`.
+pub fn check(ast: &mut Ast, sources: &mut Sources, linking: &Linking, is_parsed: bool) -> Checked {
+    let imports = Imports::new(linking, &mut ast.names, sources);
+    let mut checker = Checker::new(ast, sources, &imports);
     checker.packets();
     checker.used_prelude();
-    checker.warn_of_whole_program();
+    if is_parsed && !checker.has_errors() {
+        checker.make_manifest();
+        checker.warn_of_whole_program();
+    }
     checker.finish()
 }
 
 /// Checks every declaration of the prelude, used or not.
 pub fn whole_prelude(ast: &Ast, sources: &Sources) -> Vec<Diagnostic> {
-    let mut checker = Checker::new(ast, sources);
+    let linking = Linking::default();
+    let imports = Imports::new(&linking, &mut Default::default(), &mut Default::default());
+    let mut checker = Checker::new(ast, sources, &imports);
     checker.check_independence(checker.here.scope);
     for &declaration in &ast.prelude {
         checker.declaration(declaration, &mut Default::default());
     }
-    checker.finish().1
+    checker.finish().diagnostics
 }
 
 struct Checker<'a> {
@@ -83,8 +100,7 @@ struct Checker<'a> {
     /// The indicators that have been reported as undeclared.
     undeclared: FxHashSet<Name>,
     class_scopes: PrimaryMap<ClassId, ScopeId>,
-    /// How many classes of each name there are so far.
-    class_names: FxHashMap<String, u32>,
+    separate: Separate<'a>,
 }
 
 /// Where in the program the checker is.
@@ -95,7 +111,7 @@ struct Place {
 }
 
 impl<'a> Checker<'a> {
-    fn new(ast: &'a Ast, sources: &'a Sources) -> Checker<'a> {
+    fn new(ast: &'a Ast, sources: &'a Sources, imports: &'a Imports<'a>) -> Checker<'a> {
         let (mut program, mut nest) = (Program::default(), Nest::default());
         let range = program.ranges.push(Range::within(None));
         let here = Place { scope: nest.open(None, range), range };
@@ -116,19 +132,20 @@ impl<'a> Checker<'a> {
             operators: Default::default(),
             undeclared: Default::default(),
             class_scopes: Default::default(),
-            class_names: Default::default(),
+            separate: Separate::new(imports),
         };
         ast.prelude.iter().for_each(|&declaration| checker.enter_declaration(here.scope, declaration));
         checker
     }
 
-    fn finish(mut self) -> (Program, Vec<Diagnostic>) {
+    fn finish(mut self) -> Checked {
         self.faults.sort_by_key(|(span, _)| (span.file, span.start));
         let words = wording::Words { names: &self.ast.names, modes: &self.modes };
         let mut diagnostics: Vec<_> =
             self.faults.iter().map(|(span, fault)| words.of(*span, fault)).collect();
         diagnostics.dedup();
-        (Program { modes: self.modes, precision: self.ast.precision, ..self.program }, diagnostics)
+        let program = Program { modes: self.modes, precision: self.ast.precision, ..self.program };
+        Checked { program, manifest: self.separate.manifest, diagnostics }
     }
 
     fn fault(&mut self, span: Span, fault: Fault) {

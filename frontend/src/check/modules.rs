@@ -5,7 +5,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fault::Fault;
-use super::nest::{Body, DefinitionId, Kind, Owner, Revelation, ScopeId};
+use super::nest::{Body, Call, DefinitionId, Kind, Owner, ScopeId, Text};
 use super::yields::pending;
 use super::{Checker, Yield};
 use crate::ast::{self, DeclarationKind, Indicator, Name};
@@ -66,12 +66,15 @@ impl Checker<'_> {
     }
 
     /// A module's scope, with all that it defines entered. None while that is under way.
-    fn module_body(&mut self, definition: DefinitionId) -> Option<(ModuleId, ScopeId)> {
-        if self.nest[definition].body == Body::Unopened
-            && let Some(DeclarationKind::Module(text)) = self.text_of(definition)
-        {
+    pub(super) fn module_body(&mut self, definition: DefinitionId) -> Option<(ModuleId, ScopeId)> {
+        if self.nest[definition].body == Body::Unopened {
             self.nest[definition].body = Body::Opening;
-            self.nest[definition].body = Body::Open(self.open_module(definition, text));
+            let scope = match (self.nest[definition].text, self.text_of(definition)) {
+                (Text::Interface(import), _) => self.import(import)?.0.scope,
+                (_, Some(DeclarationKind::Module(text))) => self.open_module(definition, text),
+                _ => return None,
+            };
+            self.nest[definition].body = Body::Open(scope);
         }
         let Body::Open(scope) = self.nest[definition].body else { return None };
         let Owner::Module(module) = self.nest[scope].owner else { return None };
@@ -79,32 +82,34 @@ impl Checker<'_> {
     }
 
     fn open_module(&mut self, definition: DefinitionId, text: &ast::ModuleText) -> ScopeId {
-        let (Indicator { name, span }, outer) =
-            (self.nest[definition].indicator, self.nest[definition].scope);
+        let (Indicator { name, span }, outer) = (self.nest[definition].indicator, self.nest[definition].scope);
         let range = self.program.ranges.push(Range::within(Some(self.nest[outer].range)));
         let scope = self.nest.open(Some(outer), range);
         let prefix = text.prefix.and_then(|prefix| {
             let called = self.called_module(prefix, outer, Fault::CyclicPrefix);
             self.nest[scope].damaged |= called.is_none();
             let (module, body, environ) = called?;
+            if self.separate.is_imported(body) {
+                self.fault(prefix.span, Fault::CompiledPrefix(prefix.name));
+            }
             self.nest.extend(scope, body);
             Some((module, environ))
         });
         let requirements = self.revelation(&text.calls, outer, scope);
-        let name = self.ast.names.spelling(name).into();
-        let module = Module {
-            name,
-            span,
-            range,
-            prefix,
-            requirements,
-            prelude: Vec::new(),
-            postlude: None,
-            linkage: Linkage::Own,
-        };
-        self.nest[scope].owner = Owner::Module(self.program.modules.push(module));
+        let name = self.ast.names.text(name);
+        let module = self.add_module(scope, name, span, prefix, Linkage::Own);
+        self.program.modules[module].requirements = requirements;
+        self.claim_key(scope, name);
         self.enter_series(scope, &self.ast[text.prelude].phrases);
         scope
+    }
+
+    /// Makes a scope the text of a module.
+    pub(super) fn add_module(&mut self, scope: ScopeId, name: &str, span: Span, prefix: Option<(ModuleId, Environ)>, linkage: Linkage) -> ModuleId {
+        let (name, range, (requirements, prelude)) = (name.into(), self.nest[scope].range, Default::default());
+        let module = self.program.modules.push(Module { name, span, range, prefix, requirements, prelude, postlude: None, linkage });
+        self.nest[scope].owner = Owner::Module(module);
+        module
     }
 
     /// The parser has reported a bold word that is no module.
@@ -128,8 +133,7 @@ impl Checker<'_> {
 
     /// Identifies module calls in `outer`, and makes what they reveal visible in `scope`.
     fn revelation(&mut self, calls: &[ast::ModuleCall], outer: ScopeId, scope: ScopeId) -> Vec<ModuleCall> {
-        let (mut checked, mut revelations) = (Vec::new(), Vec::<Revelation>::new());
-        let mut places: FxHashMap<ScopeId, usize> = FxHashMap::default();
+        let mut checked = Vec::new();
         for call in calls {
             let Some((module, body, environ)) =
                 self.called_module(call.module, outer, Fault::CircularRequirement)
@@ -145,24 +149,9 @@ impl Checker<'_> {
                 self.nest[scope].range,
             );
             checked.push(ModuleCall { module, environ, holder, span });
-            let passed_on =
-                self.nest.layers(body).flat_map(|layer| &self.nest[layer].revelations).filter(|it| it.public);
-            for (body, holders) in
-                [(body, &[][..])].into_iter().chain(passed_on.map(|it| (it.body, &it.holders[..])))
-            {
-                let at = *places.entry(body).or_insert_with(|| {
-                    revelations.push(Revelation {
-                        body,
-                        holders: [&[holder], holders].concat(),
-                        public,
-                        span,
-                    });
-                    revelations.len() - 1
-                });
-                revelations[at].public |= public;
-            }
+            self.nest[scope].calls.push(Call { body, holder, public, span });
         }
-        self.nest.reveal(scope, revelations);
+        self.nest.reveal_calls(scope);
         checked
     }
 

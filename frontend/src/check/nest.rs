@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::bounds::Bounds;
 use crate::ast::{self, Indicator, Name};
+use crate::interface::Role;
 use crate::modes::ModeId;
 use crate::source::Span;
 use crate::typed::{ClassId, DeclarationId, Environ, ModuleId, RangeId};
@@ -35,6 +36,8 @@ pub struct Scope {
     pub owner: Owner,
     /// The body of the class or module that this one extends.
     pub prefix: Option<ScopeId>,
+    pub calls: Vec<Call>,
+    /// What the calls reveal.
     pub revelations: Vec<Revelation>,
     /// In textual order.
     pub members: Vec<DefinitionId>,
@@ -52,6 +55,15 @@ pub enum Owner {
     Class(ClassId, ModeId),
 }
 
+/// One module of an `ACCESS`.
+#[derive(Clone, Copy)]
+pub struct Call {
+    pub body: ScopeId,
+    pub holder: DeclarationId,
+    pub public: bool,
+    pub span: Span,
+}
+
 /// A module whose publications are visible in a scope.
 #[derive(Clone)]
 pub struct Revelation {
@@ -63,7 +75,7 @@ pub struct Revelation {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
     Identifier,
     Label,
@@ -99,6 +111,12 @@ pub enum Text {
     Formal(ast::DeclarerId),
     Counter,
     Label,
+    /// An item of an interface, which has filled in all its parts.
+    Imported(Role),
+    /// A priority from an interface.
+    Priority(u8),
+    /// A compiled module, by the place of its interface among the imports.
+    Interface(usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -198,6 +216,7 @@ impl Nest {
             range,
             owner: Owner::Clause,
             prefix: None,
+            calls: Vec::new(),
             revelations: Vec::new(),
             members: Vec::new(),
             by_name: FxHashMap::default(),
@@ -211,7 +230,20 @@ impl Nest {
         self[scope].operators = scope;
     }
 
-    pub fn reveal(&mut self, scope: ScopeId, revelations: Vec<Revelation>) {
+    /// Works out what a scope's calls reveal. A module that several of them lead to is revealed once.
+    pub fn reveal_calls(&mut self, scope: ScopeId) {
+        let mut revelations: Vec<Revelation> = Vec::new();
+        let mut places: FxHashMap<ScopeId, usize> = FxHashMap::default();
+        for &Call { body, holder, public, span } in &self[scope].calls {
+            let passed_on = self.layers(body).flat_map(|layer| &self[layer].revelations).filter(|it| it.public);
+            for (body, holders) in [(body, &[][..])].into_iter().chain(passed_on.map(|it| (it.body, &it.holders[..]))) {
+                let at = *places.entry(body).or_insert_with(|| {
+                    revelations.push(Revelation { body, holders: [&[holder], holders].concat(), public, span });
+                    revelations.len() - 1
+                });
+                revelations[at].public |= public;
+            }
+        }
         self[scope].revelations = revelations;
         self[scope].operators = scope;
     }

@@ -5,14 +5,17 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fault::Fault;
+use super::nest::ScopeId;
+use super::separate::{Hole, stuffing_key};
 use super::prelude::{is_in_prelude, primitive};
 use super::series::Series;
 use super::yields::Form;
 use super::{Checker, Yield};
 use crate::ast::{self, HoleIndication, Indicator, PacketBody};
+use crate::interface::Subject;
 use crate::modes::ModeId;
 use crate::source::Span;
-use crate::typed::{Language, UnitKind};
+use crate::typed::{Language, UnitId, UnitKind};
 
 /// The bold words of the Report's prelude. Our further ones do not take a name away from a module.
 const REPORT_WORDS: &str = "ABS AND ARG BIN CHANNEL CONJ DIVAB DOWN ELEM ENTIER EQ FILE FORMAT GE GT I IM LE LENG \
@@ -21,12 +24,11 @@ const REPORT_WORDS: &str = "ABS AND ARG BIN CHANNEL CONJ DIVAB DOWN ELEM ENTIER 
 
 #[derive(Default)]
 pub struct Holes<'a> {
-    /// The packets that wait for the hole of each name.
-    stuffings: FxHashMap<&'a str, Stuffing>,
+    /// The packets that wait for the hole of each name, or for the user prelude.
+    stuffings: FxHashMap<Option<&'a str>, Stuffing>,
     met: FxHashMap<&'a str, Span>,
 }
 
-/// The packets for one hole, or for the user prelude.
 #[derive(Default)]
 struct Stuffing {
     /// The clause, and the place of its hole indication.
@@ -36,12 +38,8 @@ struct Stuffing {
 
 impl<'a> Checker<'a> {
     pub(super) fn packets(&mut self) {
-        let mut outermost = Stuffing::default();
         for packet in &self.ast.packets {
-            let stuffing = match &packet.egg {
-                Some(hole) => self.holes.stuffings.entry(&hole.text).or_default(),
-                None => &mut outermost,
-            };
+            let stuffing = self.holes.stuffings.entry(packet.egg.as_ref().map(|hole| &*hole.text)).or_default();
             let span =
                 packet.egg.as_ref().map_or(Span { end: packet.span.start, ..packet.span }, |hole| hole.span);
             match (&packet.body, stuffing.clause) {
@@ -53,25 +51,39 @@ impl<'a> Checker<'a> {
                 },
             }
         }
-        let particular = self.stuff(outermost);
+        let particular = self.stuff(None, Self::unit);
         self.program.particular = particular.map(|particular| self.coerce(particular, ModeId::VOID));
-        self.report_homeless_eggs();
+        self.remaining_eggs();
     }
 
-    /// Checks the packets for a hole that stands here. Modules need no elaboration, so they join this range.
-    fn stuff(&mut self, Stuffing { clause, modules }: Stuffing) -> Option<Yield> {
-        self.at(self.here, |this| {
-            if !modules.is_empty() {
-                modules.iter().for_each(|&module| this.check_absence(this.ast[module].indicator));
-                let scope = this.open_scope();
-                modules.iter().for_each(|&module| this.enter_declaration(scope, module));
-                this.check_independence(scope);
-                for module in modules {
-                    this.declaration(module, &mut Series::default());
-                    this.definitions[module].into_iter().for_each(|module| this.nest[module].used = true);
+    /// Checks the modules for a hole that stands here, and then has `check` check its clause, if that is at hand.
+    fn stuff<T>(&mut self, hole: Option<&'a str>, check: impl FnOnce(&mut Self, ast::UnitId) -> T) -> Option<T> {
+        let scope = self.stuffing_scope(hole);
+        let Stuffing { clause, modules } = self.holes.stuffings.remove(&hole).unwrap_or_default();
+        modules.iter().for_each(|&module| self.check_absence(self.ast[module].indicator));
+        self.check_independence(scope);
+        self.at(self.place_of(scope), |this| {
+            for module in modules {
+                this.declaration(module, &mut Series::default());
+                if let Some(definition) = this.definitions[module] {
+                    this.nest[definition].used = true;
+                    this.separate.modules.push((definition, hole));
                 }
             }
-            clause.map(|(clause, _)| this.unit(clause))
+            clause.map(|(clause, _)| check(this, clause))
+        })
+    }
+
+    /// The scope of the module packets for a hole that stands here. They need no elaboration, and so no range.
+    pub(super) fn stuffing_scope(&mut self, hole: Option<&'a str>) -> ScopeId {
+        self.separate.stuffing(hole).unwrap_or_else(|| {
+            let scope = self.nest.open(Some(self.here.scope), self.here.range);
+            self.separate.add_stuffing(scope, hole);
+            for module in self.holes.stuffings.get(&hole).map_or(Vec::new(), |stuffing| stuffing.modules.clone()) {
+                self.enter_declaration(scope, module);
+            }
+            self.enter_compiled_modules(scope, hole);
+            scope
         })
     }
 
@@ -94,14 +106,27 @@ impl<'a> Checker<'a> {
             Entry::Occupied(first) => Fault::HoleTwice { hole: text.clone(), first: *first.get() },
             Entry::Vacant(entry) => {
                 entry.insert(*named);
-                let stuffing = self.holes.stuffings.remove(&**text).unwrap_or_default();
-                match self.stuff(stuffing) {
-                    Some(egg) => return Yield { form: Form::Egg(Box::new(egg)), span },
-                    None => Fault::Unstuffed(text.clone()),
+                let egg = self.stuff(Some(text), Self::unit).map(Box::new);
+                if egg.is_some() || self.separate.may_leave(text) {
+                    let (name, is_open) = (text, egg.is_none());
+                    self.separate.holes.push(Hole { name, place: self.here, mode: ModeId::ERROR, is_open });
+                    return Yield { form: Form::Hole(self.separate.holes.len() - 1, egg), span };
                 }
+                Fault::Unstuffed(text.clone())
             }
         };
         Yield::comorf(self.refuse(*named, fault), span)
+    }
+
+    /// Gives a hole its mode.
+    pub(super) fn coerce_hole(&mut self, hole: usize, egg: Option<Box<Yield>>, to: ModeId, span: Span) -> UnitId {
+        let hole = &mut self.separate.holes[hole];
+        hole.mode = to;
+        let open = UnitKind::Hole { symbol: stuffing_key(Some(hole.name)).into(), range: hole.place.range };
+        match egg {
+            Some(egg) => self.coerce(*egg, to),
+            None => self.push(open, to, span),
+        }
     }
 
     fn foreign_hole(&mut self, language: Indicator, name: &str, span: Span) -> Yield {
@@ -116,8 +141,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// An egg whose hole lies in a text that was given up, or in a homeless egg, is not at fault itself.
-    fn report_homeless_eggs(&mut self) {
+    /// The eggs whose holes are in other objects, or nowhere.
+    fn remaining_eggs(&mut self) {
         if self.holes.stuffings.is_empty() {
             return;
         }
@@ -126,15 +151,30 @@ impl<'a> Checker<'a> {
             _ => None,
         });
         let holes: FxHashSet<&str> = holes.collect();
-        let eggs = self.ast.packets.iter().filter_map(|packet| packet.egg.as_ref());
-        let (enclosed, homeless): (Vec<_>, Vec<_>) = eggs
-            .filter(|egg| self.holes.stuffings.contains_key(&*egg.text))
-            .partition(|egg| holes.contains(&*egg.text));
-        for egg in homeless {
-            self.fault(egg.span, Fault::NoHole(egg.text.clone()));
+        let eggs = || self.ast.packets.iter().filter_map(|packet| packet.egg.as_ref());
+        let is_waiting = |this: &Self, egg: &HoleIndication| this.holes.stuffings.contains_key(&Some(&*egg.text));
+        for egg in eggs().filter(|egg| !holes.contains(&*egg.text)) {
+            match self.separate.find(&Subject::Hole(egg.text.clone())) {
+                Some(import) if is_waiting(self, egg) => self.separate_egg(&egg.text, import),
+                Some(_) => {}
+                None => self.fault(egg.span, Fault::NoHole(egg.text.clone())),
+            }
         }
-        if let Some(egg) = enclosed.first().filter(|_| !self.has_errors()) {
+        // An egg whose hole lies in a text that was given up, or in an egg with no hole, is not at fault itself.
+        if let Some(egg) = eggs().find(|egg| is_waiting(self, egg)).filter(|_| !self.has_errors()) {
             self.fault(egg.span, Fault::UnreachableHole(egg.text.clone()));
+        }
+    }
+
+    /// An egg for a compiled hole is a routine that the hole calls.
+    fn separate_egg(&mut self, hole: &'a str, import: usize) {
+        let Some((place, mode)) = self.import(import) else { return };
+        let check = |this: &mut Self, clause| this.thunk(mode, this.ast.span(clause), |this| this.strong(clause, mode));
+        let egg = self.at(place, |this| this.stuff(Some(hole), check));
+        if let Some(&UnitKind::RoutineText(routine)) = egg.map(|egg| &self.program.units[egg].kind) {
+            let routine = &mut self.program.routines[routine];
+            (routine.name, routine.symbol) = (Some(format!("EGG {hole:?}").into()), Some(stuffing_key(Some(hole)).into()));
+            self.separate.manifest.eggs.push(hole.to_string());
         }
     }
 }

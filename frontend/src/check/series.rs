@@ -6,6 +6,7 @@ use super::nest::{DefinitionId, Kind, Owner};
 use super::yields::pending;
 use super::{Checker, Yield};
 use crate::ast::{self, DeclarationKind, SerialId};
+use crate::interface::Role;
 use crate::modes::ModeId;
 use crate::typed::{DeclarationId, Phrase, UnitId, UnitKind};
 
@@ -105,13 +106,13 @@ impl Checker<'_> {
                 series.routines.extend(self.bounds_routine(definition, declarer));
             }
             &(DeclarationKind::Identity { source, .. } | DeclarationKind::Operation { source, .. }) => {
-                if self.is_virtual(definition)
+                if self.role(definition) == Role::Virtual
                     && !matches!(self.nest[self.here.scope].owner, Owner::Class(..))
                 {
                     self.fault(text.indicator.span, Fault::MisplacedVirtual);
                 }
                 let declaration = self.declaration_of(definition);
-                let source = if self.is_virtual(definition) {
+                let source = if self.role(definition) == Role::Virtual {
                     self.virtual_source(declaration, source)
                 } else {
                     self.source(declaration, source)

@@ -24,8 +24,8 @@ pub enum Form {
     Nil,
     Jump(UnitKind, Place),
     Display(Vec<Yield>),
-    /// A stuffed hole, whose egg has no say in the mode.
-    Egg(Box<Yield>),
+    /// A hole, by its number, and its egg if that is at hand. The egg has no say in the mode.
+    Hole(usize, Option<Box<Yield>>),
     /// A clause that passes its context on to `parts`. It holds `pending()` for each.
     Balance {
         clause: UnitId,
@@ -94,7 +94,7 @@ impl Checker<'_> {
                 None => self.push(jump, to, span),
             },
             Form::Display(items) => self.display(items, to, span),
-            Form::Egg(egg) => self.coerce(*egg, to),
+            Form::Hole(hole, egg) => self.coerce_hole(hole, egg, to, span),
             Form::Balance { clause, parts } => {
                 let parts: Vec<UnitId> = parts.into_iter().map(|part| self.coerce(part, to)).collect();
                 let unit = &mut self.program.units[clause];
@@ -238,7 +238,7 @@ impl Checker<'_> {
         match &found.form {
             Form::Value(value) => self.modes.route(self.mode(value.unit), to, Strength::Strong).is_some(),
             Form::Number(_, mode) => self.modes.route(*mode, to, Strength::Strong).is_some(),
-            Form::Hip(_) | Form::Jump(..) | Form::Egg(_) => true,
+            Form::Hip(_) | Form::Jump(..) | Form::Hole(..) => true,
             Form::Nil => self.is_name(to),
             Form::Display(items) => self
                 .display_modes(to, items.len(), found.span)

@@ -125,7 +125,7 @@ impl Writer<'_> {
             Meaning::Label => return (String::new(), ":".into()),
             Meaning::Priority(priority) => ("PRIO".into(), format!(" = {priority};")),
             Meaning::Mode(mode, bounds) => {
-                ("MODE".into(), format!(" = {};{}", self.modes.unfold(self.ids[*mode]), remark(bounds)))
+                ("MODE".into(), format!(" = {};{}", self.modes.unfold(self.ids[*mode]), bounds.in_words(" # ", " #")))
             }
             Meaning::Module(text) => ("MODULE".into(), self.heading(*text)),
             Meaning::Class(text) => ("CLASS".into(), self.heading(*text)),
@@ -156,18 +156,11 @@ impl Writer<'_> {
     }
 }
 
-fn remark(bounds: &ModeBounds) -> String {
-    match bounds {
-        ModeBounds::Constants(bounds) if bounds.is_empty() => String::new(),
-        bounds => format!(" # {bounds} #"),
-    }
-}
-
-impl std::fmt::Display for ModeBounds {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let ModeBounds::Constants(bounds) = self else { return write!(f, "bounds that are computed") };
-        let pairs: Vec<String> =
-            bounds.as_chunks().0.iter().map(|[lower, upper]| format!("{lower} : {upper}")).collect();
-        write!(f, "the bounds {}", pairs.join(", "))
+impl ModeBounds {
+    /// The bounds between two texts; nothing if the mode has none.
+    pub(crate) fn in_words(&self, before: &str, after: &str) -> String {
+        let ModeBounds::Constants(bounds) = self else { return format!("{before}bounds that are computed{after}") };
+        let pairs: Vec<String> = bounds.as_chunks().0.iter().map(|[lower, upper]| format!("{lower} : {upper}")).collect();
+        if pairs.is_empty() { String::new() } else { format!("{before}the bounds {}{after}", pairs.join(", ")) }
     }
 }

@@ -87,7 +87,7 @@ pub struct Interface {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Content {
     pub modes: Vec<ModeEntry>,
-    /// A range follows its parent, its prefix and the modules that it calls.
+    /// A range follows its parent and its prefix.
     pub ranges: Vec<RangeEntry>,
     /// The module's text, or the innermost range round the hole.
     pub root: usize,
@@ -214,6 +214,16 @@ impl fmt::Display for Subject {
                 write!(f, "the module `{name}` in the hole {hole:?}")
             }
             Subject::Hole(hole) => write!(f, "the hole {hole:?}"),
+        }
+    }
+}
+
+impl fmt::Display for RangeKind {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            RangeKind::Module(name) => write!(f, "the module `{name}`"),
+            RangeKind::Class { name: Some(name), .. } => write!(f, "the class `{name}`"),
+            _ => write!(f, "a range round the hole"),
         }
     }
 }

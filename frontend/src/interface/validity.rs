@@ -71,7 +71,7 @@ impl Content {
             Meaning::Module(range) => matches!(child(*range), Some(RangeKind::Module(_))),
             Meaning::Class(range) => matches!(child(*range), Some(RangeKind::Class { .. })),
             Meaning::Call(range) => {
-                self.ranges[..at].get(*range).is_some_and(|range| matches!(range.kind, RangeKind::Module(_)))
+                self.ranges.get(*range).is_some_and(|range| matches!(range.kind, RangeKind::Module(_)))
             }
         }
     }

@@ -26,9 +26,6 @@ pub struct Storage {
 
 impl Checker<'_> {
     pub(super) fn warn_of_whole_program(&mut self) {
-        if self.has_errors() {
-            return;
-        }
         let mut warnings = self.unused();
         warnings.extend(unset::reads(&self.program, &self.modes));
         warnings.extend(scope::violations(&self.program, &self.storage));

@@ -19,7 +19,8 @@ pub fn reads(program: &Program, modes: &Modes) -> Vec<(Span, Warning)> {
     program.particular.into_iter().for_each(|unit| walk.unit(unit));
     let reads = walk.variables.into_iter().filter_map(|(variable, uses)| {
         let declaration = &program.declarations[variable];
-        let span = uses.first_read.filter(|_| uses.declared.is_some() && !uses.is_doubtful)?;
+        let is_exposed = program.ranges[declaration.range].exposed.is_some();
+        let span = uses.first_read.filter(|_| uses.declared.is_some() && !uses.is_doubtful && !is_exposed)?;
         Some((span, Warning::ReadBeforeValue { name: declaration.name.clone(), declared: declaration.span }))
     });
     reads.collect()

@@ -3,7 +3,7 @@
 mod hints;
 mod warnings;
 
-use super::fault::{Fault, Moded};
+use super::fault::{Fault, Misfit, Moded};
 use super::nest::Kind;
 use super::prelude::is_in_prelude;
 use crate::ast::{Name, Names};
@@ -276,6 +276,13 @@ impl Words<'_> {
                 error(&format!("{} is not a language that a hole can have", n(name)), "expected C or FORTRAN")
             }
 
+            Fault::CompiledPrefix(name) => error(&format!("the module {} was compiled separately, and cannot be a prefix", n(name)), "")
+                .hint("put both modules in one packet, or give both sources to one build"),
+            Fault::Misfit { owner, file, misfit } => {
+                error(&format!("{owner} does not fit the interface in `{file}`"), &misfit_label(misfit))
+                    .hint("mend it, or compile without --impose and then recompile its accessors")
+            }
+
             Fault::NotAClass(name) => {
                 error(&format!("{} is not a class", n(name)), "no class of this name is in reach")
             }
@@ -365,6 +372,21 @@ fn also(diagnostic: Diagnostic, span: Span, label: &str) -> Diagnostic {
         diagnostic.note("it is declared in the standard prelude")
     } else {
         diagnostic.label(span, label)
+    }
+}
+
+fn misfit_label(misfit: &Misfit) -> String {
+    match misfit {
+        Misfit::Missing { name, wanted } => format!("it lacks `{name}`, which the interface has as {wanted}"),
+        Misfit::Private(name) => format!("`{name}` has no PUB, but the interface publicizes it"),
+        Misfit::Different { name, wanted, found } if wanted == found => format!("a mode within `{name}` differs from the interface's"),
+        Misfit::Different { name, wanted, found } => format!("`{name}` is {found}, but the interface has {wanted}"),
+        Misfit::Added(name) => format!("`{name}` is not in the interface, and changes the layout"),
+        Misfit::Prefix(Some(prefix)) => format!("in the interface its prefix is {prefix}"),
+        Misfit::Prefix(None) => "in the interface it has no prefix".to_string(),
+        Misfit::Order => "the parameters of a class are in another order".to_string(),
+        Misfit::Stale(subject) => format!("the interface was made with another version of {subject}"),
+        Misfit::NoModule(subject) => format!("it does not declare {subject}"),
     }
 }
 

@@ -55,14 +55,12 @@ impl Checker<'_> {
     /// A weak unit: a structure or a row is left as a name if it is one. Also gives the a priori mode.
     fn weak(&mut self, unit: ast::UnitId) -> (Value, ModeId) {
         let found = self.unit(unit);
-        let mode = self.mode_or_report(&found, Strength::Weak);
-        let value = self.settle(found, mode);
         let is_stowed_name = |this: &Self, mode| {
             this.modes
                 .referent(mode)
                 .is_some_and(|to| matches!(this.modes[to], Mode::Row { .. } | Mode::Struct(_)))
         };
-        (self.unwrap_until(value, is_stowed_name), mode)
+        self.settle(found, Strength::Weak, is_stowed_name)
     }
 
     /// Gives up on a call or slice, but still looks for the faults in its units.

@@ -95,9 +95,7 @@ impl<'a> Checker<'a> {
 
     fn assignation(&mut self, destination: ast::UnitId, source: ast::UnitId, span: Span) -> UnitId {
         let found = self.unit(destination);
-        let mode = self.mode_or_report(&found, Strength::Soft);
-        let value = self.settle(found, mode);
-        let name = self.unwrap_until(value, |this, mode| this.modes.referent(mode).is_some()).unit;
+        let name = self.settle(found, Strength::Soft, |this, mode| this.modes.referent(mode).is_some()).0.unit;
         let mode = self.mode(name);
         let referent = self.modes.referent(mode).map(|referent| self.modes.deflex(referent));
         let source = self.forced(source, referent.unwrap_or(ModeId::ERROR));

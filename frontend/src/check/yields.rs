@@ -120,12 +120,17 @@ impl Checker<'_> {
         self.refuse_coercion(unit, from, to, Strength::Meek, found.span)
     }
 
-    /// Gives a yield the mode that it balances to.
-    pub(super) fn settle(&mut self, found: Yield, mode: ModeId) -> Value {
-        match found.form {
-            Form::Value(value) if self.mode(value.unit) == mode => value,
-            _ => Value { unit: self.coerce_loosely(found, mode), morf: false, transient: false },
+    /// Puts a yield in a soft or weak context, which unwraps it until `arrived` holds. Also gives its a priori mode.
+    pub(super) fn settle(&mut self, found: Yield, strength: Strength, arrived: impl Fn(&Self, ModeId) -> bool) -> (Value, ModeId) {
+        let first = self.mode_or_report(&found, strength);
+        if let Form::Value(value) = found.form {
+            return (self.unwrap_until(value, arrived), first);
         }
+        let mut mode = first;
+        while let Some(inner) = self.modes.unwrap(mode).filter(|_| !arrived(self, mode)) {
+            mode = inner;
+        }
+        (Value { unit: self.coerce_loosely(found, mode), morf: false, transient: false }, first)
     }
 
     /// Coerces a yield whose name is used at once, and so may be transient.

@@ -16,7 +16,7 @@ pub mod typed;
 
 use ast::Ast;
 use diagnostic::Diagnostic;
-use interface::Compiled;
+use interface::{Compiled, Linking, Manifest};
 use source::{Loader, RawFile, Sources};
 use syntax::Forest;
 pub use syntax::{Dialect, Stropping};
@@ -42,6 +42,10 @@ pub struct Analyzed {
     pub sources: Sources,
     /// None if there are errors.
     pub program: Option<typed::Program>,
+    /// What an object made from the sources offers and needs.
+    pub manifest: Manifest,
+    /// The objects and interface files that were given, and those that the loader found.
+    pub compiled: Vec<Compiled>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -54,17 +58,29 @@ pub struct Dump {
 
 /// Parses and checks the packets of `files`, and those of the modules that they call.
 pub fn analyze(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) -> Analyzed {
-    let Parsed { sources, ast, mut diagnostics, can_be_checked, .. } = parse(files, options, loader);
+    analyze_with(files, options, Linking::default(), loader)
+}
+
+/// Like [`analyze`], for sources that are one part of a program.
+pub fn analyze_with(
+    files: Vec<RawFile>,
+    options: &Options,
+    linking: Linking,
+    loader: &mut dyn Loader,
+) -> Analyzed {
+    let Parsed { mut sources, mut ast, compiled, mut diagnostics, can_be_checked } =
+        parse_with(files, linking.inputs, options, loader);
     if !can_be_checked {
-        return Analyzed { sources, program: None, diagnostics };
+        return Analyzed { sources, program: None, manifest: Manifest::default(), compiled, diagnostics };
     }
-    let (program, faults) = check::check(&ast, &sources);
-    // The checker's warnings may follow from what the parser had to skip.
+    let linking = Linking { inputs: compiled, ..linking };
     let is_parsed = !diagnostics.iter().any(Diagnostic::is_error);
-    diagnostics.extend(faults.into_iter().filter(|fault| is_parsed || fault.is_error()));
+    let checked = check::check(&mut ast, &mut sources, &linking, is_parsed);
+    // The checker's warnings may follow from what the parser had to skip.
+    diagnostics.extend(checked.diagnostics.into_iter().filter(|fault| is_parsed || fault.is_error()));
     diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| (span.file, span.start)));
-    let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program);
-    Analyzed { sources, program, diagnostics }
+    let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(checked.program);
+    Analyzed { sources, program, manifest: checked.manifest, compiled: linking.inputs, diagnostics }
 }
 
 /// Parses the prelude, the packets of `files`, and those of the modules that they call.

@@ -81,7 +81,9 @@ impl Checker<'_> {
             Some(constants) if constants.len() <= most_constants => Bounds::Constants(constants),
             _ => {
                 let modes = list.iter().map(|bound| match bound {
-                    Bound::Routine(routine, _) => self.modes.unwrap_all(self.program.declarations[*routine].mode),
+                    Bound::Routine(routine, _) => {
+                        self.modes.unwrap_all(self.program.declarations[*routine].mode)
+                    }
                     _ => ModeId::INT,
                 });
                 let modes = modes.collect();
@@ -93,9 +95,15 @@ impl Checker<'_> {
     }
 
     /// Declares the hidden routine of a mode, which yields a value of each of `modes`.
-    pub(super) fn declare_bounds_routine(&mut self, definition: DefinitionId, modes: Vec<ModeId>) -> DeclarationId {
-        let fields = modes.iter().enumerate().map(|(at, &mode)| Field { name: format!("bound{at}").into(), mode });
-        let result = if let [only] = modes[..] { only } else { self.modes.intern(Mode::Struct(fields.collect())) };
+    pub(super) fn declare_bounds_routine(
+        &mut self,
+        definition: DefinitionId,
+        modes: Vec<ModeId>,
+    ) -> DeclarationId {
+        let fields =
+            modes.iter().enumerate().map(|(at, &mode)| Field { name: format!("bound{at}").into(), mode });
+        let result =
+            if let [only] = modes[..] { only } else { self.modes.intern(Mode::Struct(fields.collect())) };
         let mode = self.modes.procedure(Vec::new(), result);
         let (indicator, scope) = (self.nest[definition].indicator, self.nest[definition].scope);
         let name = format!("bounds of {}", self.ast.names.spelling(indicator.name));

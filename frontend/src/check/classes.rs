@@ -90,7 +90,14 @@ impl Checker<'_> {
         self.nest[scope].damaged = prefix.is_some() && used.is_none();
         used.iter().for_each(|(_, prefix)| self.nest.extend(scope, prefix.scope));
         let key = self.claim_key(scope, name.unwrap_or("PREF"));
-        let body = self.add_class(scope, name, span, used.map(|(used, prefix)| (used, prefix.mode)), &key, Linkage::Own);
+        let body = self.add_class(
+            scope,
+            name,
+            span,
+            used.map(|(used, prefix)| (used, prefix.mode)),
+            &key,
+            Linkage::Own,
+        );
         for parameter in self.enter_parameters(scope, parameters) {
             self.nest[parameter].public = true;
         }
@@ -99,10 +106,28 @@ impl Checker<'_> {
     }
 
     /// Makes a scope the body of a class. `prefix` comes with its mode.
-    pub(super) fn add_class(&mut self, scope: ScopeId, name: Option<&str>, span: Span, prefix: Option<(ClassUse, ModeId)>, key: &str, linkage: Linkage) -> ClassBody {
+    pub(super) fn add_class(
+        &mut self,
+        scope: ScopeId,
+        name: Option<&str>,
+        span: Span,
+        prefix: Option<(ClassUse, ModeId)>,
+        key: &str,
+        linkage: Linkage,
+    ) -> ClassBody {
         let ((prefix, prefix_mode), range) = (prefix.unzip(), self.nest[scope].range);
         let (parameters, body, virtuals) = Default::default();
-        let text = Class { name: name.map(Box::from), span, range, prefix, parameters, body, virtuals, result: None, linkage };
+        let text = Class {
+            name: name.map(Box::from),
+            span,
+            range,
+            prefix,
+            parameters,
+            body,
+            virtuals,
+            result: None,
+            linkage,
+        };
         let class = self.program.classes.push(text);
         let mode = self.modes.declare_class(class, name.unwrap_or("PREF"), key);
         prefix_mode.into_iter().for_each(|prefix| self.modes.extend_class(mode, prefix));
@@ -195,8 +220,11 @@ impl Checker<'_> {
     pub(super) fn list_parameters_and_virtuals(&mut self, class: ClassId, body: ScopeId) {
         let mut virtuals = Vec::new();
         for (distance, layer) in self.nest.layers(body).enumerate() {
-            let members = self.nest[layer].members.iter().filter(|&&member| self.role(member) == Role::Virtual);
-            virtuals.extend(members.map(|&member| (Reverse(distance), self.ast.names.text(self.nest[member].indicator.name), member)));
+            let members =
+                self.nest[layer].members.iter().filter(|&&member| self.role(member) == Role::Virtual);
+            virtuals.extend(members.map(|&member| {
+                (Reverse(distance), self.ast.names.text(self.nest[member].indicator.name), member)
+            }));
         }
         virtuals.sort_by_key(|&(distance, name, _)| (distance, name));
         let (mut slots, mut places) = (Vec::new(), FxHashMap::default());
@@ -210,10 +238,14 @@ impl Checker<'_> {
             let modes = [self.mode_of(replaced), self.mode_of(routine)];
             if modes[0] != modes[1] && !modes.contains(&ModeId::ERROR) && distance == 0 {
                 let Indicator { name, span } = self.nest[routine].indicator;
-                self.fault(span, Fault::VirtualMode { name, replaced: self.nest[replaced].indicator.span, modes });
+                self.fault(
+                    span,
+                    Fault::VirtualMode { name, replaced: self.nest[replaced].indicator.span, modes },
+                );
             }
         }
-        let [virtuals, parameters] = [slots, self.own_parameters(body)].map(|all| all.into_iter().map(|it| self.declaration_of(it)).collect());
+        let [virtuals, parameters] = [slots, self.own_parameters(body)]
+            .map(|all| all.into_iter().map(|it| self.declaration_of(it)).collect());
         let class = &mut self.program.classes[class];
         (class.virtuals, class.parameters) = (virtuals, parameters);
     }

@@ -160,7 +160,11 @@ pub enum Fault {
     UnknownLanguage(Name),
     CompiledPrefix(Name),
     /// `owner` is the module or class, in words, that does not fit the interface in `file`.
-    Misfit { owner: String, file: String, misfit: Misfit },
+    Misfit {
+        owner: String,
+        file: String,
+        misfit: Misfit,
+    },
 
     // Classes.
     NotAClass(Name),
@@ -230,9 +234,16 @@ pub struct Moded {
 
 /// How a module differs from the interface that is imposed on it. Modes and subjects are in words.
 pub enum Misfit {
-    Missing { name: String, wanted: String },
+    Missing {
+        name: String,
+        wanted: String,
+    },
     Private(String),
-    Different { name: String, wanted: String, found: String },
+    Different {
+        name: String,
+        wanted: String,
+        found: String,
+    },
     /// A class or a prefixed module has a further declaration.
     Added(String),
     Prefix(Option<String>),

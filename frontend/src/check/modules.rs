@@ -82,7 +82,8 @@ impl Checker<'_> {
     }
 
     fn open_module(&mut self, definition: DefinitionId, text: &ast::ModuleText) -> ScopeId {
-        let (Indicator { name, span }, outer) = (self.nest[definition].indicator, self.nest[definition].scope);
+        let (Indicator { name, span }, outer) =
+            (self.nest[definition].indicator, self.nest[definition].scope);
         let range = self.program.ranges.push(Range::within(Some(self.nest[outer].range)));
         let scope = self.nest.open(Some(outer), range);
         let prefix = text.prefix.and_then(|prefix| {
@@ -105,9 +106,26 @@ impl Checker<'_> {
     }
 
     /// Makes a scope the text of a module.
-    pub(super) fn add_module(&mut self, scope: ScopeId, name: &str, span: Span, prefix: Option<(ModuleId, Environ)>, linkage: Linkage) -> ModuleId {
-        let (name, range, (requirements, prelude)) = (name.into(), self.nest[scope].range, Default::default());
-        let module = self.program.modules.push(Module { name, span, range, prefix, requirements, prelude, postlude: None, linkage });
+    pub(super) fn add_module(
+        &mut self,
+        scope: ScopeId,
+        name: &str,
+        span: Span,
+        prefix: Option<(ModuleId, Environ)>,
+        linkage: Linkage,
+    ) -> ModuleId {
+        let (name, range, (requirements, prelude)) =
+            (name.into(), self.nest[scope].range, Default::default());
+        let module = self.program.modules.push(Module {
+            name,
+            span,
+            range,
+            prefix,
+            requirements,
+            prelude,
+            postlude: None,
+            linkage,
+        });
         self.nest[scope].owner = Owner::Module(module);
         module
     }

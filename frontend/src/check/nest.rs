@@ -235,10 +235,18 @@ impl Nest {
         let mut revelations: Vec<Revelation> = Vec::new();
         let mut places: FxHashMap<ScopeId, usize> = FxHashMap::default();
         for &Call { body, holder, public, span } in &self[scope].calls {
-            let passed_on = self.layers(body).flat_map(|layer| &self[layer].revelations).filter(|it| it.public);
-            for (body, holders) in [(body, &[][..])].into_iter().chain(passed_on.map(|it| (it.body, &it.holders[..]))) {
+            let passed_on =
+                self.layers(body).flat_map(|layer| &self[layer].revelations).filter(|it| it.public);
+            for (body, holders) in
+                [(body, &[][..])].into_iter().chain(passed_on.map(|it| (it.body, &it.holders[..])))
+            {
                 let at = *places.entry(body).or_insert_with(|| {
-                    revelations.push(Revelation { body, holders: [&[holder], holders].concat(), public, span });
+                    revelations.push(Revelation {
+                        body,
+                        holders: [&[holder], holders].concat(),
+                        public,
+                        span,
+                    });
                     revelations.len() - 1
                 });
                 revelations[at].public |= public;

@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fault::Fault;
 use super::nest::ScopeId;
-use super::separate::{Hole, stuffing_key};
 use super::prelude::{is_in_prelude, primitive};
+use super::separate::{Hole, stuffing_key};
 use super::series::Series;
 use super::yields::Form;
 use super::{Checker, Yield};
@@ -39,7 +39,8 @@ struct Stuffing {
 impl<'a> Checker<'a> {
     pub(super) fn packets(&mut self) {
         for packet in &self.ast.packets {
-            let stuffing = self.holes.stuffings.entry(packet.egg.as_ref().map(|hole| &*hole.text)).or_default();
+            let stuffing =
+                self.holes.stuffings.entry(packet.egg.as_ref().map(|hole| &*hole.text)).or_default();
             let span =
                 packet.egg.as_ref().map_or(Span { end: packet.span.start, ..packet.span }, |hole| hole.span);
             match (&packet.body, stuffing.clause) {
@@ -57,7 +58,11 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks the modules for a hole that stands here, and then has `check` check its clause, if that is at hand.
-    fn stuff<T>(&mut self, hole: Option<&'a str>, check: impl FnOnce(&mut Self, ast::UnitId) -> T) -> Option<T> {
+    fn stuff<T>(
+        &mut self,
+        hole: Option<&'a str>,
+        check: impl FnOnce(&mut Self, ast::UnitId) -> T,
+    ) -> Option<T> {
         let scope = self.stuffing_scope(hole);
         let Stuffing { clause, modules } = self.holes.stuffings.remove(&hole).unwrap_or_default();
         modules.iter().for_each(|&module| self.check_absence(self.ast[module].indicator));
@@ -79,7 +84,9 @@ impl<'a> Checker<'a> {
         self.separate.stuffing(hole).unwrap_or_else(|| {
             let scope = self.nest.open(Some(self.here.scope), self.here.range);
             self.separate.add_stuffing(scope, hole);
-            for module in self.holes.stuffings.get(&hole).map_or(Vec::new(), |stuffing| stuffing.modules.clone()) {
+            for module in
+                self.holes.stuffings.get(&hole).map_or(Vec::new(), |stuffing| stuffing.modules.clone())
+            {
                 self.enter_declaration(scope, module);
             }
             self.enter_compiled_modules(scope, hole);
@@ -119,7 +126,13 @@ impl<'a> Checker<'a> {
     }
 
     /// Gives a hole its mode.
-    pub(super) fn coerce_hole(&mut self, hole: usize, egg: Option<Box<Yield>>, to: ModeId, span: Span) -> UnitId {
+    pub(super) fn coerce_hole(
+        &mut self,
+        hole: usize,
+        egg: Option<Box<Yield>>,
+        to: ModeId,
+        span: Span,
+    ) -> UnitId {
         let hole = &mut self.separate.holes[hole];
         hole.mode = to;
         let open = UnitKind::Hole { symbol: stuffing_key(Some(hole.name)).into(), range: hole.place.range };
@@ -152,7 +165,8 @@ impl<'a> Checker<'a> {
         });
         let holes: FxHashSet<&str> = holes.collect();
         let eggs = || self.ast.packets.iter().filter_map(|packet| packet.egg.as_ref());
-        let is_waiting = |this: &Self, egg: &HoleIndication| this.holes.stuffings.contains_key(&Some(&*egg.text));
+        let is_waiting =
+            |this: &Self, egg: &HoleIndication| this.holes.stuffings.contains_key(&Some(&*egg.text));
         for egg in eggs().filter(|egg| !holes.contains(&*egg.text)) {
             match self.separate.find(&Subject::Hole(egg.text.clone())) {
                 Some(import) if is_waiting(self, egg) => self.separate_egg(&egg.text, import),
@@ -169,11 +183,14 @@ impl<'a> Checker<'a> {
     /// An egg for a compiled hole is a routine that the hole calls.
     fn separate_egg(&mut self, hole: &'a str, import: usize) {
         let Some((place, mode)) = self.import(import) else { return };
-        let check = |this: &mut Self, clause| this.thunk(mode, this.ast.span(clause), |this| this.strong(clause, mode));
+        let check = |this: &mut Self, clause| {
+            this.thunk(mode, this.ast.span(clause), |this| this.strong(clause, mode))
+        };
         let egg = self.at(place, |this| this.stuff(Some(hole), check));
         if let Some(&UnitKind::RoutineText(routine)) = egg.map(|egg| &self.program.units[egg].kind) {
             let routine = &mut self.program.routines[routine];
-            (routine.name, routine.symbol) = (Some(format!("EGG {hole:?}").into()), Some(stuffing_key(Some(hole)).into()));
+            (routine.name, routine.symbol) =
+                (Some(format!("EGG {hole:?}").into()), Some(stuffing_key(Some(hole)).into()));
             self.separate.manifest.eggs.push(hole.to_string());
         }
     }

@@ -95,7 +95,8 @@ impl<'a> Checker<'a> {
 
     fn assignation(&mut self, destination: ast::UnitId, source: ast::UnitId, span: Span) -> UnitId {
         let found = self.unit(destination);
-        let name = self.settle(found, Strength::Soft, |this, mode| this.modes.referent(mode).is_some()).0.unit;
+        let name =
+            self.settle(found, Strength::Soft, |this, mode| this.modes.referent(mode).is_some()).0.unit;
         let mode = self.mode(name);
         let referent = self.modes.referent(mode).map(|referent| self.modes.deflex(referent));
         let source = self.forced(source, referent.unwrap_or(ModeId::ERROR));

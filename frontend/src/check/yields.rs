@@ -121,7 +121,12 @@ impl Checker<'_> {
     }
 
     /// Puts a yield in a soft or weak context, which unwraps it until `arrived` holds. Also gives its a priori mode.
-    pub(super) fn settle(&mut self, found: Yield, strength: Strength, arrived: impl Fn(&Self, ModeId) -> bool) -> (Value, ModeId) {
+    pub(super) fn settle(
+        &mut self,
+        found: Yield,
+        strength: Strength,
+        arrived: impl Fn(&Self, ModeId) -> bool,
+    ) -> (Value, ModeId) {
         let first = self.mode_or_report(&found, strength);
         if let Form::Value(value) = found.form {
             return (self.unwrap_until(value, arrived), first);

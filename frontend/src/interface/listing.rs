@@ -124,9 +124,10 @@ impl Writer<'_> {
             }
             Meaning::Label => return (String::new(), ":".into()),
             Meaning::Priority(priority) => ("PRIO".into(), format!(" = {priority};")),
-            Meaning::Mode(mode, bounds) => {
-                ("MODE".into(), format!(" = {};{}", self.modes.unfold(self.ids[*mode]), bounds.in_words(" # ", " #")))
-            }
+            Meaning::Mode(mode, bounds) => (
+                "MODE".into(),
+                format!(" = {};{}", self.modes.unfold(self.ids[*mode]), bounds.in_words(" # ", " #")),
+            ),
             Meaning::Module(text) => ("MODULE".into(), self.heading(*text)),
             Meaning::Class(text) => ("CLASS".into(), self.heading(*text)),
             Meaning::Call(_) => return (format!("ACCESS {public}"), ";".into()),
@@ -159,8 +160,15 @@ impl Writer<'_> {
 impl ModeBounds {
     /// The bounds between two texts; nothing if the mode has none.
     pub(crate) fn in_words(&self, before: &str, after: &str) -> String {
-        let ModeBounds::Constants(bounds) = self else { return format!("{before}bounds that are computed{after}") };
-        let pairs: Vec<String> = bounds.as_chunks().0.iter().map(|[lower, upper]| format!("{lower} : {upper}")).collect();
-        if pairs.is_empty() { String::new() } else { format!("{before}the bounds {}{after}", pairs.join(", ")) }
+        let ModeBounds::Constants(bounds) = self else {
+            return format!("{before}bounds that are computed{after}");
+        };
+        let pairs: Vec<String> =
+            bounds.as_chunks().0.iter().map(|[lower, upper]| format!("{lower} : {upper}")).collect();
+        if pairs.is_empty() {
+            String::new()
+        } else {
+            format!("{before}the bounds {}{after}", pairs.join(", "))
+        }
     }
 }

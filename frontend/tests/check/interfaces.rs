@@ -16,14 +16,21 @@ MODULE BASE = DEF PUB MODE POINT = STRUCT (REAL x, y); PUB POINT origin = (0, 0)
 
 fn alone(name: &str, text: &str, inputs: &[&Compiled], imposed: Option<&Compiled>) -> Analyzed {
     let inputs = inputs.iter().copied().cloned().collect();
-    crate::analyze_with(&format!("{name}.a68"), text, Linking { alone: true, inputs, imposed: imposed.cloned() })
+    crate::analyze_with(
+        &format!("{name}.a68"),
+        text,
+        Linking { alone: true, inputs, imposed: imposed.cloned() },
+    )
 }
 
 /// The manifest of a packet, as it is read back from its object.
 #[track_caller]
 fn object(name: &str, result: Analyzed) -> Compiled {
     assert!(result.program.is_some(), "{}", crate::rendered(&result));
-    Compiled { file: format!("{name}.o"), manifest: Manifest::from_bytes(&result.manifest.to_bytes()).unwrap() }
+    Compiled {
+        file: format!("{name}.o"),
+        manifest: Manifest::from_bytes(&result.manifest.to_bytes()).unwrap(),
+    }
 }
 
 #[track_caller]
@@ -54,7 +61,10 @@ fn a_hole_is_listed_with_its_nest() {
 #[test]
 fn a_code_depends_on_the_publications_alone() {
     let first = code("MODE P = STRUCT (INT a, REF P b); PUB P p = SKIP; PUB INT n := 1");
-    assert_eq!(first, code("REAL own = 2; PUB REF INT n = HEAP INT; PUB Q p = (1, NIL); MODE Q = STRUCT (INT a, REF Q b)"));
+    assert_eq!(
+        first,
+        code("REAL own = 2; PUB REF INT n = HEAP INT; PUB Q p = (1, NIL); MODE Q = STRUCT (INT a, REF Q b)")
+    );
     assert_ne!(first, code("MODE P = STRUCT (INT a, REF P b); PUB P p = SKIP; PUB INT n = 1"));
     assert_ne!(code("PUB PRIO X = 1"), code("PUB PRIO X = 2"));
     assert_ne!(code("PUB MODE V = [1] INT"), code("PUB MODE V = [2] INT"));
@@ -69,7 +79,9 @@ fn an_accessor_is_checked_against_the_interface() {
     assert_eq!(compile("main", user, &[&shapes]).manifest.needs, [shapes.manifest.provides[1].need()]);
     let faulty = "ACCESS SHAPES (origin := (1, 1); most corners; scale OF NEW SHAPE (\"dot\"))";
     let prefixing = "MODULE MORE = PREF BASE DEF SKIP FED";
-    insta::assert_snapshot!([faulty, prefixing].map(|text| crate::rendered(&alone("main", text, &[&shapes], None))).join("\n"));
+    insta::assert_snapshot!(
+        [faulty, prefixing].map(|text| crate::rendered(&alone("main", text, &[&shapes], None))).join("\n")
+    );
 }
 
 #[test]
@@ -83,7 +95,8 @@ fn copies_of_one_class_are_one_class() {
 #[test]
 fn a_module_that_fits_keeps_the_imposed_interface() {
     let other = compile("other", "MODULE OTHER = DEF SKIP FED", &[]);
-    let skeleton = "MODULE M = DEF PUB INT n := SKIP; PUB PROC f = (INT i) INT: SKIP; PUB MODE V = [INT (SKIP)] INT FED";
+    let skeleton =
+        "MODULE M = DEF PUB INT n := SKIP; PUB PROC f = (INT i) INT: SKIP; PUB MODE V = [INT (SKIP)] INT FED";
     let real = "MODULE M = ACCESS PUB OTHER DEF PUB MODE V = [3] INT; PUB INT added = 1; PUB PROC (INT) INT f = SKIP;
         REAL own; PUB REF INT n = HEAP INT FED";
     let skeleton = compile("skeleton", skeleton, &[]);
@@ -93,7 +106,8 @@ fn a_module_that_fits_keeps_the_imposed_interface() {
 
 #[test]
 fn each_misfit_is_named() {
-    let skeleton = "MODULE M = DEF PUB INT gone = 0, hidden = 0, count = 0; PUB PRIO X = 1; PUB MODE V = [3] INT;
+    let skeleton =
+        "MODULE M = DEF PUB INT gone = 0, hidden = 0, count = 0; PUB PRIO X = 1; PUB MODE V = [3] INT;
         PUB CLASS C = DEF INT a FED FED, N = DEF SKIP FED";
     let real = "MODULE M = DEF\nINT hidden = 0;\nPUB REAL count = 0;\nPUB PRIO X = 2;\nPUB MODE V = [4] INT;\nPUB CLASS C = DEF INT a, b FED\nFED";
     let result = alone("m", real, &[], Some(&compile("skeleton", skeleton, &[])));
@@ -107,8 +121,14 @@ fn only_a_whole_and_fresh_set_of_objects_links() {
     let new = compile("m", "MODULE M = DEF PUB REAL n = 1 FED", &[]);
     let main = compile("main", r#"ACCESS M (print (n); NEST "rest")"#, &[&old]);
     let egg = compile("egg", r#"EGG "rest" = (print (n))"#, &[&main]);
-    let sets: [&[&Compiled]; 6] =
-        [&[&main, &old, &egg], &[&main, &new, &egg], &[&main, &egg], &[&main, &old], &[&old, &egg], &[&main, &old, &old, &egg, &egg]];
+    let sets: [&[&Compiled]; 6] = [
+        &[&main, &old, &egg],
+        &[&main, &new, &egg],
+        &[&main, &egg],
+        &[&main, &old],
+        &[&old, &egg],
+        &[&main, &old, &old, &egg, &egg],
+    ];
     let faults = sets.map(|set| {
         let files: Vec<&str> = set.iter().map(|object| object.file.as_str()).collect();
         let faults = check_link(&set.iter().copied().cloned().collect::<Vec<_>>());
@@ -138,7 +158,9 @@ fn a_changed_number_is_refused_or_harmless() {
         for digit in ['0', '3', '9'] {
             let body = format!("{}{digit}{}", &body[..at], &body[at + 1..]);
             let sum = xxhash_rust::xxh3::xxh3_64(body.as_bytes());
-            let Ok(manifest) = Manifest::from_bytes(format!("{}{sum:016x}\n{body}", &header[..header.len() - 16]).as_bytes()) else {
+            let Ok(manifest) = Manifest::from_bytes(
+                format!("{}{sum:016x}\n{body}", &header[..header.len() - 16]).as_bytes(),
+            ) else {
                 refused += 1;
                 continue;
             };
@@ -146,7 +168,12 @@ fn a_changed_number_is_refused_or_harmless() {
             let compiled = Compiled { file: "shapes.o".into(), manifest };
             listings(&compiled);
             if read % 16 == 0 {
-                alone("main", r#"ACCESS SHAPES (CORNERS c; NEW SHAPE ("dot"); NEST "rest")"#, &[&compiled], None);
+                alone(
+                    "main",
+                    r#"ACCESS SHAPES (CORNERS c; NEW SHAPE ("dot"); NEST "rest")"#,
+                    &[&compiled],
+                    None,
+                );
             }
         }
     }

@@ -10,10 +10,15 @@ fn check(table: &str) {
     let lines: Vec<&str> = table.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
     let result = crate::analyze(&format!("({})", lines.join(");\n(")));
     let mut marked = BTreeSet::new();
-    for diagnostic in result.diagnostics.iter().filter(|diagnostic| !diagnostic.title.contains("never used")) {
+    for diagnostic in result.diagnostics.iter().filter(|diagnostic| !diagnostic.title.contains("never used"))
+    {
         let line = result.sources.position(diagnostic.span().unwrap()).line as usize - 1;
         let expected = lines[line].rsplit('#').nth(1).map(str::trim);
-        assert!(expected.is_some_and(|text| diagnostic.title.contains(text)), "{}", diagnostic.render(&result.sources, false));
+        assert!(
+            expected.is_some_and(|text| diagnostic.title.contains(text)),
+            "{}",
+            diagnostic.render(&result.sources, false)
+        );
         marked.insert(line);
     }
     for (at, line) in lines.iter().enumerate() {
@@ -184,6 +189,17 @@ fn a_scope_violation_is_certain() {
 #[test]
 fn long_chains_are_checked() {
     let count = 3000;
-    let modes: Vec<String> = (0..count).map(|at| format!("M{at} = STRUCT (INT a, REF M{} next)", (at + 1) % count)).collect();
+    let modes: Vec<String> =
+        (0..count).map(|at| format!("M{at} = STRUCT (INT a, REF M{} next)", (at + 1) % count)).collect();
     check(&format!("MODE {}; REF M0 m = LOC M7; INT n = 1{}; SKIP", modes.join(", "), " + 1".repeat(count)));
+}
+
+#[test]
+fn the_whole_prelude_is_free_of_faults() {
+    let messages = crate::on_large_stack(|| {
+        let parsed = frontend::parse(Vec::new(), &Default::default(), &mut frontend::source::NoFiles);
+        let faults = frontend::check::whole_prelude(&parsed.ast, &parsed.sources);
+        faults.iter().map(|fault| fault.render(&parsed.sources, false)).collect::<String>()
+    });
+    assert_eq!(messages, "");
 }

@@ -11,7 +11,9 @@ use crate::ast::DeclarationKind;
 use crate::check::bounds::Bounds;
 use crate::check::nest::{Call, DefinitionId, Kind, Owner, ScopeId, Text};
 use crate::check::{Checker, Place};
-use crate::interface::{Content, Interface, Item, Meaning, ModeBounds, ModeEntry, RangeEntry, RangeKind, Role, Subject};
+use crate::interface::{
+    Content, Interface, Item, Meaning, ModeBounds, ModeEntry, RangeEntry, RangeKind, Role, Subject,
+};
 use crate::modes::{Mode, ModeId};
 use crate::typed::{DeclarationId, Linkage, RangeId};
 
@@ -19,10 +21,17 @@ impl Checker<'_> {
     /// The interface of the module whose inside is `place`, or of the hole at `place` that yields `yields`.
     pub(super) fn export(&mut self, subject: Subject, place: Place, yields: Option<ModeId>) -> Interface {
         let stem = super::stuffing_key(if let Subject::Hole(hole) = &subject { Some(hole) } else { None });
-        let interface = Interface { subject, code: 0, content: Content::default(), mode_names: BTreeMap::new(), spellings: BTreeMap::new() };
+        let interface = Interface {
+            subject,
+            code: 0,
+            content: Content::default(),
+            mode_names: BTreeMap::new(),
+            spellings: BTreeMap::new(),
+        };
         let (scopes, modes, waiting) = Default::default();
         let mut export = Export { checker: self, interface, stem, scopes, modes, waiting };
-        export.interface.content.root = export.place(place, if yields.is_some() { Extent::All } else { Extent::Public });
+        export.interface.content.root =
+            export.place(place, if yields.is_some() { Extent::All } else { Extent::Public });
         export.interface.content.yields = yields.map(|mode| export.mode(mode));
         while let Some(scope) = export.waiting.pop_front() {
             export.items(scope);
@@ -72,14 +81,17 @@ pub(super) struct Identity {
 impl Export<'_, '_> {
     /// The entry of the innermost range round a place. A range that defines nothing has an entry but no scope.
     fn place(&mut self, Place { scope, range }: Place, extent: Extent) -> usize {
-        let outer = self.checker.program.ranges[range].parent.filter(|_| self.checker.nest[scope].range != range);
+        let outer =
+            self.checker.program.ranges[range].parent.filter(|_| self.checker.nest[scope].range != range);
         let Some(outer) = outer else { return self.scope(scope, extent) };
         let parent = Some(self.place(Place { scope, range: outer }, extent));
         let key = self.clause_key(range);
         self.checker.program.ranges[range].exposed.get_or_insert_default();
         let ranges = &self.interface.content.ranges;
         let known = ranges.iter().position(|entry| entry.key == key);
-        known.unwrap_or_else(|| self.add(RangeEntry { key, kind: RangeKind::Clause, parent, prefix: None, items: Vec::new() }))
+        known.unwrap_or_else(|| {
+            self.add(RangeEntry { key, kind: RangeKind::Clause, parent, prefix: None, items: Vec::new() })
+        })
     }
 
     /// `extent` holds for the modules round the scope too.
@@ -98,7 +110,8 @@ impl Export<'_, '_> {
         let prefix = prefix.map(|prefix| self.layer(prefix));
         let known = self.scopes.get(&scope).map(|&(at, _)| at);
         let at = known.unwrap_or_else(|| {
-            let key = self.checker.separate.keys.get(&scope).cloned().unwrap_or_else(|| self.clause_key(range));
+            let key =
+                self.checker.separate.keys.get(&scope).cloned().unwrap_or_else(|| self.clause_key(range));
             let kind = stuffing.map_or_else(|| self.expose(owner, &key), RangeKind::Stuffing);
             self.add(RangeEntry { key, kind, parent, prefix, items: Vec::new() })
         });
@@ -122,8 +135,14 @@ impl Export<'_, '_> {
     }
 
     fn clause_key(&mut self, range: RangeId) -> String {
-        let depth = std::iter::successors(Some(range), |&range| self.checker.program.ranges[range].parent).count();
-        self.checker.separate.clause_keys.entry(range).or_insert_with(|| format!("{}.{depth}", self.stem)).clone()
+        let depth =
+            std::iter::successors(Some(range), |&range| self.checker.program.ranges[range].parent).count();
+        self.checker
+            .separate
+            .clause_keys
+            .entry(range)
+            .or_insert_with(|| format!("{}.{depth}", self.stem))
+            .clone()
     }
 
     fn expose(&mut self, owner: Owner, key: &str) -> RangeKind {
@@ -136,7 +155,10 @@ impl Export<'_, '_> {
             }
             Owner::Class(class, _) => {
                 let class = &mut program.classes[class];
-                (&mut class.linkage, RangeKind::Class { name: class.name.as_deref().map(String::from), result: None })
+                (
+                    &mut class.linkage,
+                    RangeKind::Class { name: class.name.as_deref().map(String::from), result: None },
+                )
             }
         };
         if *linkage == Linkage::Own {
@@ -152,12 +174,18 @@ impl Export<'_, '_> {
         let ranges = &self.interface.content.ranges;
         let is_layer = || ranges[at].prefix.is_some() || ranges.iter().any(|entry| entry.prefix == Some(at));
         let is_whole = extent == Extent::All || !matches!(owner, Owner::Module(_)) || is_layer();
-        let members = text.members.iter().copied().map(Member::Definition).chain(text.calls.iter().copied().map(Member::Call));
+        let members = text
+            .members
+            .iter()
+            .copied()
+            .map(Member::Definition)
+            .chain(text.calls.iter().copied().map(Member::Call));
         let members: Vec<Member> = members.collect();
         let mut members: Vec<_> = members.into_iter().map(|member| self.describe(at, member)).collect();
         members.retain(|&(_, public, _)| public || is_whole);
         members.sort_by_cached_key(|(identity, public, member)| {
-            let is_parameter = matches!(*member, Member::Definition(it) if self.checker.role(it) == Role::Parameter);
+            let is_parameter =
+                matches!(*member, Member::Definition(it) if self.checker.role(it) == Role::Parameter);
             (!is_parameter).then(|| (!public && matches!(owner, Owner::Module(_)), identity.clone()))
         });
         let (mut items, mut slots) = (Vec::new(), Vec::new());
@@ -175,7 +203,9 @@ impl Export<'_, '_> {
         }
         let exposed = self.checker.program.ranges[range].exposed.get_or_insert_default();
         match self.checker.separate.origins.get(&scope) {
-            Some(&(import, _)) => self.interface.content.copied.extend(self.checker.separate.needs_of(import)),
+            Some(&(import, _)) => {
+                self.interface.content.copied.extend(self.checker.separate.needs_of(import))
+            }
             None if slots.len() > exposed.len() => *exposed = slots,
             None => {}
         }
@@ -184,17 +214,25 @@ impl Export<'_, '_> {
     /// A member's identity, and whether it is public here: an imposed interface hides what it does not list.
     fn describe(&mut self, range: usize, member: Member) -> (Identity, bool, Member) {
         let (identity, public) = match member {
-            Member::Definition(definition) => (self.checker.identity_of(definition), self.checker.nest[definition].public),
-            Member::Call(call) => (Identity { name: self.checker.module_name(call.body).into(), kind: None, plan: 0 }, call.public),
+            Member::Definition(definition) => {
+                (self.checker.identity_of(definition), self.checker.nest[definition].public)
+            }
+            Member::Call(call) => (
+                Identity { name: self.checker.module_name(call.body).into(), kind: None, plan: 0 },
+                call.public,
+            ),
         };
-        let public = public && self.checker.separate.imposed.allows(&self.interface.content.ranges[range].key, &identity);
+        let public = public
+            && self.checker.separate.imposed.allows(&self.interface.content.ranges[range].key, &identity);
         (identity, public, member)
     }
 
     /// What a member means, and the declaration that takes its slot, if it has one.
     fn meaning(&mut self, member: Member) -> (Meaning, Option<DeclarationId>) {
         let definition = match member {
-            Member::Call(call) => return (Meaning::Call(self.scope(call.body, Extent::Public)), Some(call.holder)),
+            Member::Call(call) => {
+                return (Meaning::Call(self.scope(call.body, Extent::Public)), Some(call.holder));
+            }
             Member::Definition(definition) => definition,
         };
         let checker = &mut *self.checker;
@@ -204,21 +242,30 @@ impl Export<'_, '_> {
             self.interface.spellings.insert(names.text(name).into(), names.spelling(name).into());
         }
         let (kind, mode) = (checker.nest[definition].kind, checker.mode_of(definition));
-        let slot = matches!(kind, Kind::Identifier | Kind::Operator | Kind::Label).then(|| checker.declaration_of(definition));
+        let slot = matches!(kind, Kind::Identifier | Kind::Operator | Kind::Label)
+            .then(|| checker.declaration_of(definition));
         let meaning = match kind {
             Kind::Identifier => Meaning::Identifier(self.mode(mode), self.checker.role(definition)),
             Kind::Operator => Meaning::Operator(self.mode(mode)),
             Kind::Label => Meaning::Label,
-            Kind::Priority => Meaning::Priority(match (checker.nest[definition].text, checker.text_of(definition)) {
-                (Text::Priority(priority), _) | (_, Some(&DeclarationKind::Priority(priority))) => priority,
-                _ => unreachable!("a priority comes from a declaration or from an interface"),
-            }),
+            Kind::Priority => {
+                Meaning::Priority(match (checker.nest[definition].text, checker.text_of(definition)) {
+                    (Text::Priority(priority), _) | (_, Some(&DeclarationKind::Priority(priority))) => {
+                        priority
+                    }
+                    _ => unreachable!("a priority comes from a declaration or from an interface"),
+                })
+            }
             Kind::Mode => match checker.declared_bounds(definition) {
                 Bounds::Constants(bounds) => Meaning::Mode(self.mode(mode), ModeBounds::Constants(bounds)),
-                Bounds::Routine(routine) => return (Meaning::Mode(self.mode(mode), ModeBounds::Routine), Some(routine)),
+                Bounds::Routine(routine) => {
+                    return (Meaning::Mode(self.mode(mode), ModeBounds::Routine), Some(routine));
+                }
             },
             Kind::Module | Kind::Class => {
-                let body = checker.body_of(definition).expect("with no errors, no text is its own prefix or requirement");
+                let body = checker
+                    .body_of(definition)
+                    .expect("with no errors, no text is its own prefix or requirement");
                 let body = self.scope(body, Extent::Public);
                 if kind == Kind::Module { Meaning::Module(body) } else { Meaning::Class(body) }
             }
@@ -234,9 +281,13 @@ impl Export<'_, '_> {
         self.modes.insert(id, at);
         self.interface.content.modes.push(ModeEntry::Other(Mode::Void));
         self.interface.content.modes[at] = match self.checker.modes[id].clone() {
-            Mode::Class(class) => ModeEntry::Class(self.scope(self.checker.class_scopes[class], Extent::Public)),
+            Mode::Class(class) => {
+                ModeEntry::Class(self.scope(self.checker.class_scopes[class], Extent::Public))
+            }
             mode => {
-                self.interface.mode_names.extend(self.checker.modes.name_of(id).map(|name| (at, name.to_string())));
+                self.interface
+                    .mode_names
+                    .extend(self.checker.modes.name_of(id).map(|name| (at, name.to_string())));
                 ModeEntry::Other(mode.map(|part| self.mode(part)))
             }
         };
@@ -248,6 +299,10 @@ impl Checker<'_> {
     pub(super) fn identity_of(&mut self, definition: DefinitionId) -> Identity {
         let (kind, mode) = (self.nest[definition].kind, self.mode_of(definition));
         let plan = if kind == Kind::Operator { self.modes.fingerprint(mode) } else { 0 };
-        Identity { name: self.ast.names.text(self.nest[definition].indicator.name).into(), kind: Some(kind), plan }
+        Identity {
+            name: self.ast.names.text(self.nest[definition].indicator.name).into(),
+            kind: Some(kind),
+            plan,
+        }
     }
 }

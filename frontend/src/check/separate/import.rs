@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::ast::Indicator;
 use crate::check::bounds::Bounds;
-use crate::check::nest::{Body, Call, Kind, Owner, ScopeId, Text};
+use crate::check::nest::{Body, Call, DefinitionId, Kind, Owner, ScopeId, Text};
 use crate::check::{Checker, Place};
 use crate::interface::{Content, Item, Meaning, ModeBounds, ModeEntry, RangeKind, Role, Subject};
 use crate::modes::ModeId;
@@ -40,7 +40,10 @@ impl<'a> Checker<'a> {
     /// A module that was compiled for a hole of the sources refers to the texts there by their keys.
     fn open_texts_round(&mut self, stuffing: ScopeId) {
         let members = self.nest.outwards(stuffing).skip(1).flat_map(|scope| &self.nest[scope].members);
-        let is_text = |&&member: &&_| matches!(self.nest[member].kind, Kind::Module | Kind::Class) && matches!(self.nest[member].text, Text::Declaration(_));
+        let is_text = |&&member: &&DefinitionId| {
+            matches!(self.nest[member].kind, Kind::Module | Kind::Class)
+                && matches!(self.nest[member].text, Text::Declaration(_))
+        };
         for text in members.filter(is_text).copied().collect::<Vec<_>>() {
             self.body_of(text);
         }
@@ -54,7 +57,8 @@ impl<'a> Checker<'a> {
         self.separate.used.insert(import, None);
         let interface = self.separate.imports.all[import].interface;
         let content = &interface.content;
-        let mut reading = Reading { import, content, scopes: vec![None; content.ranges.len()], modes: Vec::new() };
+        let mut reading =
+            Reading { import, content, scopes: vec![None; content.ranges.len()], modes: Vec::new() };
         let root = self.imported_range(&mut reading, content.root);
         for mode in &content.modes {
             if let ModeEntry::Class(body) = *mode {
@@ -63,7 +67,9 @@ impl<'a> Checker<'a> {
         }
         // A range may lead to texts that come before it or after it.
         let mut is_followed = vec![false; content.ranges.len()];
-        while let Some(at) = (0..content.ranges.len()).find(|&at| reading.scopes[at].is_some() && !is_followed[at]) {
+        while let Some(at) =
+            (0..content.ranges.len()).find(|&at| reading.scopes[at].is_some() && !is_followed[at])
+        {
             is_followed[at] = true;
             for (_, item) in self.lacking_items(&reading, at) {
                 if let Meaning::Module(text) | Meaning::Class(text) | Meaning::Call(text) = item.meaning {
@@ -79,7 +85,8 @@ impl<'a> Checker<'a> {
         (0..content.ranges.len()).for_each(|at| self.fill_imported_range(&reading, at));
         let mut revealed = FxHashSet::default();
         reading.scopes.iter().flatten().for_each(|&scope| self.reveal_imported_calls(scope, &mut revealed));
-        let known = Some((self.place_of(root), content.yields.map_or(ModeId::VOID, |mode| reading.modes[mode])));
+        let known =
+            Some((self.place_of(root), content.yields.map_or(ModeId::VOID, |mode| reading.modes[mode])));
         self.separate.used.insert(import, known);
         known
     }
@@ -88,8 +95,10 @@ impl<'a> Checker<'a> {
         let entry = &reading.content.ranges[at];
         let known = reading.scopes[at].or_else(|| self.separate.by_key.get(&entry.key).copied());
         let scope = known.filter(|&scope| self.is_of_kind(scope, &entry.kind)).unwrap_or_else(|| {
-            let parent = entry.parent.map_or(self.prelude.place.scope, |parent| self.imported_range(reading, parent));
-            self.source_text(parent, &entry.kind).unwrap_or_else(|| self.new_imported_range(reading, at, parent))
+            let parent =
+                entry.parent.map_or(self.prelude.place.scope, |parent| self.imported_range(reading, parent));
+            self.source_text(parent, &entry.kind)
+                .unwrap_or_else(|| self.new_imported_range(reading, at, parent))
         });
         reading.scopes[at] = Some(scope);
         scope
@@ -119,7 +128,10 @@ impl<'a> Checker<'a> {
             return self.at(self.place_of(parent), |this| this.stuffing_scope(hole.as_deref()));
         }
         let prefix = entry.prefix.map(|prefix| self.imported_range(reading, prefix));
-        let range = self.program.ranges.push(Range { parent: Some(self.nest[parent].range), exposed: Some(Vec::new()) });
+        let range = self
+            .program
+            .ranges
+            .push(Range { parent: Some(self.nest[parent].range), exposed: Some(Vec::new()) });
         let scope = self.nest.open(Some(parent), range);
         // It gains its operators after the scopes inside it are open.
         self.nest[scope].operators = scope;
@@ -129,11 +141,19 @@ impl<'a> Checker<'a> {
         let linkage = Linkage::Imported(entry.key.as_str().into());
         match &entry.kind {
             RangeKind::Module(name) => {
-                let prefix = if let Some(Owner::Module(module)) = prefix { Some((module, Environ::Lexical)) } else { None };
+                let prefix = if let Some(Owner::Module(module)) = prefix {
+                    Some((module, Environ::Lexical))
+                } else {
+                    None
+                };
                 self.add_module(scope, name, span, prefix, linkage);
             }
             RangeKind::Class { name, .. } => {
-                let prefix = if let Some(Owner::Class(class, mode)) = prefix { Some((ClassUse { class, environ: Environ::Lexical }, mode)) } else { None };
+                let prefix = if let Some(Owner::Class(class, mode)) = prefix {
+                    Some((ClassUse { class, environ: Environ::Lexical }, mode))
+                } else {
+                    None
+                };
                 self.add_class(scope, name.as_deref(), span, prefix, &entry.key, linkage);
             }
             RangeKind::Clause | RangeKind::Stuffing(_) => {}
@@ -144,13 +164,23 @@ impl<'a> Checker<'a> {
     }
 
     /// The items of an entry that its imported range does not have yet, with their places.
-    fn lacking_items(&self, reading: &Reading<'a>, at: usize) -> impl Iterator<Item = (usize, &'a Item)> + use<'a> {
+    fn lacking_items(
+        &self,
+        reading: &Reading<'a>,
+        at: usize,
+    ) -> impl Iterator<Item = (usize, &'a Item)> + use<'a> {
         let origin = reading.scopes[at].and_then(|scope| self.separate.origins.get(&scope));
-        reading.content.ranges[at].items.iter().enumerate().skip(origin.map_or(usize::MAX, |&(_, count)| count))
+        reading.content.ranges[at]
+            .items
+            .iter()
+            .enumerate()
+            .skip(origin.map_or(usize::MAX, |&(_, count)| count))
     }
 
     fn fill_imported_range(&mut self, reading: &Reading<'a>, at: usize) {
-        let Some(scope) = reading.scopes[at].filter(|&scope| self.separate.is_imported(scope)) else { return };
+        let Some(scope) = reading.scopes[at].filter(|&scope| self.separate.is_imported(scope)) else {
+            return;
+        };
         let import = &self.separate.imports.all[reading.import];
         for (place, item) in self.lacking_items(reading, at) {
             let written = import.places.get(&(at, place)).cloned().unwrap_or_default();
@@ -159,7 +189,9 @@ impl<'a> Checker<'a> {
             self.program.ranges[self.nest[scope].range].exposed.get_or_insert_default().extend(slot);
             self.separate.origins.insert(scope, (reading.import, place + 1));
         }
-        if let (Owner::Class(class, _), RangeKind::Class { result, .. }) = (self.nest[scope].owner, &reading.content.ranges[at].kind) {
+        if let (Owner::Class(class, _), RangeKind::Class { result, .. }) =
+            (self.nest[scope].owner, &reading.content.ranges[at].kind)
+        {
             self.program.classes[class].result = result.map(|result| reading.modes[result]);
             self.list_parameters_and_virtuals(class, scope);
         }
@@ -169,13 +201,22 @@ impl<'a> Checker<'a> {
     fn reveal_imported_calls(&mut self, scope: ScopeId, revealed: &mut FxHashSet<ScopeId>) {
         if self.separate.is_imported(scope) && revealed.insert(scope) {
             let called = self.nest[scope].calls.iter().flat_map(|call| self.nest.layers(call.body));
-            called.collect::<Vec<_>>().into_iter().for_each(|body| self.reveal_imported_calls(body, revealed));
+            called
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|body| self.reveal_imported_calls(body, revealed));
             self.nest.reveal_calls(scope);
         }
     }
 
     /// Enters an item, and gives the declaration that takes its slot, if it has one.
-    fn imported_item(&mut self, reading: &Reading, scope: ScopeId, item: &Item, span: Span) -> Option<DeclarationId> {
+    fn imported_item(
+        &mut self,
+        reading: &Reading,
+        scope: ScopeId,
+        item: &Item,
+        span: Span,
+    ) -> Option<DeclarationId> {
         let indicator = Indicator { name: self.ast.names.find(&item.name)?, span };
         let (kind, text, mode) = match item.meaning {
             Meaning::Identifier(mode, role) => (Kind::Identifier, Text::Imported(role), Some(mode)),
@@ -191,24 +232,46 @@ impl<'a> Checker<'a> {
         self.nest[definition].public = item.public;
         self.nest[definition].mode = mode.map(|mode| reading.modes[mode]);
         match &item.meaning {
-            Meaning::Identifier(..) | Meaning::Operator(_) | Meaning::Label => return Some(self.declaration_of(definition)),
-            Meaning::Mode(_, ModeBounds::Constants(bounds)) => self.nest[definition].bounds = Some(Bounds::Constants(bounds.clone())),
+            Meaning::Identifier(..) | Meaning::Operator(_) | Meaning::Label => {
+                return Some(self.declaration_of(definition));
+            }
+            Meaning::Mode(_, ModeBounds::Constants(bounds)) => {
+                self.nest[definition].bounds = Some(Bounds::Constants(bounds.clone()))
+            }
             &Meaning::Mode(mode, ModeBounds::Routine) => {
-                let routine = self.declare_bounds_routine(definition, vec![ModeId::INT; reading.content.bound_count(mode)?]);
+                let routine = self.declare_bounds_routine(
+                    definition,
+                    vec![ModeId::INT; reading.content.bound_count(mode)?],
+                );
                 self.nest[definition].bounds = Some(Bounds::Routine(routine));
                 return Some(routine);
             }
-            &(Meaning::Module(text) | Meaning::Class(text)) => self.nest[definition].body = Body::Open(reading.scopes[text]?),
+            &(Meaning::Module(text) | Meaning::Class(text)) => {
+                self.nest[definition].body = Body::Open(reading.scopes[text]?)
+            }
             Meaning::Priority(_) | Meaning::Call(_) => {}
         }
         None
     }
 
-    fn imported_call(&mut self, scope: ScopeId, body: ScopeId, item: &Item, span: Span) -> Option<DeclarationId> {
+    fn imported_call(
+        &mut self,
+        scope: ScopeId,
+        body: ScopeId,
+        item: &Item,
+        span: Span,
+    ) -> Option<DeclarationId> {
         let holder = self.declare(&item.name, span, ModeId::VOID, self.nest[scope].range);
         self.nest[scope].calls.push(Call { body, holder, public: item.public, span });
-        if let (true, Owner::Module(caller), Owner::Module(module)) = (item.public, self.nest[scope].owner, self.nest[body].owner) {
-            self.program.modules[caller].requirements.push(ModuleCall { module, environ: Environ::Lexical, holder, span });
+        if let (true, Owner::Module(caller), Owner::Module(module)) =
+            (item.public, self.nest[scope].owner, self.nest[body].owner)
+        {
+            self.program.modules[caller].requirements.push(ModuleCall {
+                module,
+                environ: Environ::Lexical,
+                holder,
+                span,
+            });
         }
         Some(holder)
     }

@@ -28,14 +28,23 @@ impl<'a> Imposed<'a> {
     pub fn new(compiled: Option<&'a Compiled>) -> Imposed<'a> {
         let Some(Compiled { file, manifest }) = compiled else { return Imposed::default() };
         let mut imposed = Imposed { file, ..Imposed::default() };
-        imposed.interfaces.extend(manifest.provides.iter().filter(|it| matches!(it.subject, Subject::Module { .. })));
+        imposed
+            .interfaces
+            .extend(manifest.provides.iter().filter(|it| matches!(it.subject, Subject::Module { .. })));
         for interface in imposed.interfaces.clone() {
             let view = View::of(interface);
             for range in &interface.content.ranges {
                 let public = range.items.iter().filter(|item| item.public);
-                imposed.publications.entry(&range.key).or_default().extend(public.map(|item| view.identity(item)));
-                let is_computed = |item: &&Item| matches!(item.meaning, Meaning::Mode(_, ModeBounds::Routine));
-                imposed.computed_bounds.extend(range.items.iter().filter(is_computed).map(|item| &*item.name));
+                imposed
+                    .publications
+                    .entry(&range.key)
+                    .or_default()
+                    .extend(public.map(|item| view.identity(item)));
+                let is_computed =
+                    |item: &&Item| matches!(item.meaning, Meaning::Mode(_, ModeBounds::Routine));
+                imposed
+                    .computed_bounds
+                    .extend(range.items.iter().filter(is_computed).map(|item| &*item.name));
             }
         }
         imposed
@@ -85,7 +94,10 @@ impl<'a> View<'a> {
                 (format!("{role}{}", self.modes.unfold(self.ids[*mode])), Some(*mode))
             }
             Meaning::Operator(mode) => (self.modes.unfold(self.ids[*mode]), Some(*mode)),
-            Meaning::Mode(mode, bounds) => (format!("{}{}", self.modes.unfold(self.ids[*mode]), bounds.in_words(" with ", "")), Some(*mode)),
+            Meaning::Mode(mode, bounds) => (
+                format!("{}{}", self.modes.unfold(self.ids[*mode]), bounds.in_words(" with ", "")),
+                Some(*mode),
+            ),
             Meaning::Priority(priority) => (format!("priority {priority}"), None),
             Meaning::Label => ("a label".to_string(), None),
             Meaning::Module(_) => ("a module".to_string(), None),
@@ -116,13 +128,23 @@ impl Checker<'_> {
             }
         }
         if self.faults.len() == faults {
-            let stale = imposed.interface.content.copied.iter().find(|need| !real.interface.content.copied.contains(need));
+            let stale = imposed
+                .interface
+                .content
+                .copied
+                .iter()
+                .find(|need| !real.interface.content.copied.contains(need));
             let misfit = stale.map_or(Misfit::Order, |need| Misfit::Stale(need.subject.to_string()));
             self.misfit(module, real.interface.subject.to_string(), misfit);
         }
     }
 
-    fn compare_ranges(&mut self, (imposed, wanted): (&View, &RangeEntry), (real, found): (&View, &RangeEntry), module: Span) {
+    fn compare_ranges(
+        &mut self,
+        (imposed, wanted): (&View, &RangeEntry),
+        (real, found): (&View, &RangeEntry),
+        module: Span,
+    ) {
         let scope = self.separate.by_key.get(&wanted.key).copied();
         let owner = found.kind.to_string();
         if imposed.prefix(wanted).map(|prefix| &prefix.key) != real.prefix(found).map(|prefix| &prefix.key) {
@@ -133,10 +155,14 @@ impl Checker<'_> {
             let name = this.ast.names.find(&item.name);
             scope.zip(name).map_or(Vec::new(), |(scope, name)| this.nest.defined(scope, name).to_vec())
         };
-        let place = |this: &Self, item: &Item| namesakes(this, item).first().map_or(module, |&it| this.nest[it].indicator.span);
-        let mut unmatched: FxHashMap<Identity, &Item> = found.items.iter().map(|item| (real.identity(item), item)).collect();
+        let place = |this: &Self, item: &Item| {
+            namesakes(this, item).first().map_or(module, |&it| this.nest[it].indicator.span)
+        };
+        let mut unmatched: FxHashMap<Identity, &Item> =
+            found.items.iter().map(|item| (real.identity(item), item)).collect();
         for item in &wanted.items {
-            let (name, identity) = (imposed.interface.spelling(&item.name).to_string(), imposed.identity(item));
+            let (name, identity) =
+                (imposed.interface.spelling(&item.name).to_string(), imposed.identity(item));
             let described = imposed.describe(item);
             let misfit = match unmatched.remove(&identity) {
                 Some(other) if item.public && !other.public => Misfit::Private(name),
@@ -144,21 +170,33 @@ impl Checker<'_> {
                     Misfit::Different { name, wanted: described.0, found: real.describe(other).0 }
                 }
                 Some(_) => continue,
-                None if namesakes(self, item).into_iter().any(|it| self.identity_of(it) == identity) => Misfit::Private(name),
+                None if namesakes(self, item).into_iter().any(|it| self.identity_of(it) == identity) => {
+                    Misfit::Private(name)
+                }
                 None => Misfit::Missing { name, wanted: described.0 },
             };
             self.misfit(place(self, item), owner.clone(), misfit);
         }
         for item in found.items.iter().filter(|item| unmatched.contains_key(&real.identity(item))) {
-            self.misfit(place(self, item), owner.clone(), Misfit::Added(real.interface.spelling(&item.name).to_string()));
+            self.misfit(
+                place(self, item),
+                owner.clone(),
+                Misfit::Added(real.interface.spelling(&item.name).to_string()),
+            );
         }
     }
 
     pub(super) fn check_nothing_imposed_is_missing(&mut self) {
-        let provided = |subject: &Subject| self.separate.manifest.provides.iter().any(|it| it.subject == *subject);
+        let provided =
+            |subject: &Subject| self.separate.manifest.provides.iter().any(|it| it.subject == *subject);
         let subjects = self.separate.imposed.interfaces.iter().map(|imposed| &imposed.subject);
-        let missing: Vec<String> = subjects.filter(|subject| !provided(subject)).map(Subject::to_string).collect();
-        let start = self.ast.packets.first().map_or(Span::default(), |packet| Span { end: packet.span.start, ..packet.span });
+        let missing: Vec<String> =
+            subjects.filter(|subject| !provided(subject)).map(Subject::to_string).collect();
+        let start = self
+            .ast
+            .packets
+            .first()
+            .map_or(Span::default(), |packet| Span { end: packet.span.start, ..packet.span });
         for module in missing {
             self.misfit(start, "this packet".to_string(), Misfit::NoModule(module));
         }

@@ -82,9 +82,23 @@ pub struct Hole<'a> {
 
 impl<'a> Separate<'a> {
     pub fn new(imports: &'a Imports<'a>) -> Separate<'a> {
-        let (used, origins, keys, by_key, claims, clause_keys, stuffings, modules, holes, manifest) = Default::default();
+        let (used, origins, keys, by_key, claims, clause_keys, stuffings, modules, holes, manifest) =
+            Default::default();
         let imposed = imposition::Imposed::new(imports.linking.imposed.as_ref());
-        Separate { imports, used, origins, keys, by_key, claims, clause_keys, stuffings, imposed, modules, holes, manifest }
+        Separate {
+            imports,
+            used,
+            origins,
+            keys,
+            by_key,
+            claims,
+            clause_keys,
+            stuffings,
+            imposed,
+            modules,
+            holes,
+            manifest,
+        }
     }
 
     /// Whether a hole that no source stuffs may be left to another object.
@@ -92,7 +106,6 @@ impl<'a> Separate<'a> {
         let linking = self.imports.linking;
         linking.alone || linking.inputs.iter().any(|input| input.manifest.eggs.iter().any(|egg| egg == hole))
     }
-
 
     pub fn is_imported(&self, scope: ScopeId) -> bool {
         self.origins.contains_key(&scope)
@@ -125,16 +138,24 @@ impl<'a> Separate<'a> {
 
 /// The key of the range of the packets for a hole or for the user prelude. It is also the symbol of the egg.
 pub fn stuffing_key(hole: Option<&str>) -> String {
-    let escape = |byte: u8| if byte.is_ascii_alphanumeric() { char::from(byte).to_string() } else { format!("_{byte:02x}") };
-    hole.map_or("a68".to_string(), |hole| format!("a68.egg.{}.in", hole.bytes().map(escape).collect::<String>()))
+    let escape = |byte: u8| {
+        if byte.is_ascii_alphanumeric() { char::from(byte).to_string() } else { format!("_{byte:02x}") }
+    };
+    hole.map_or("a68".to_string(), |hole| {
+        format!("a68.egg.{}.in", hole.bytes().map(escape).collect::<String>())
+    })
 }
 
 impl Checker<'_> {
     /// Gives a module text or class body its key: the names of the texts round it, and a number if need be.
     pub(super) fn claim_key(&mut self, body: ScopeId, name: &str) -> String {
         let mut outer = self.nest.outwards(body).skip(1).enumerate();
-        let is_named = |scope: &ScopeId| self.nest[*scope].owner != Owner::Clause || self.separate.stuffings.contains_key(scope);
-        let named = outer.find_map(|(distance, scope)| Some((distance, self.separate.keys.get(&scope).filter(|_| is_named(&scope))?)));
+        let is_named = |scope: &ScopeId| {
+            self.nest[*scope].owner != Owner::Clause || self.separate.stuffings.contains_key(scope)
+        };
+        let named = outer.find_map(|(distance, scope)| {
+            Some((distance, self.separate.keys.get(&scope).filter(|_| is_named(&scope))?))
+        });
         let mut key = match named {
             Some((0, key)) if name != "PREF" => format!("{key}.{name}"),
             Some((_, key)) => format!("{key}.local.{name}"),
@@ -152,7 +173,8 @@ impl Checker<'_> {
     /// Makes the interfaces that other objects need or may need, and lists those that this one has used.
     pub(super) fn make_manifest(&mut self) {
         let linking = self.separate.imports.linking;
-        let needed: FxHashSet<&Subject> = linking.inputs.iter().flat_map(|input| &input.manifest.needs).map(|need| &need.subject).collect();
+        let needed: FxHashSet<&Subject> =
+            linking.inputs.iter().flat_map(|input| &input.manifest.needs).map(|need| &need.subject).collect();
         let is_wanted = |subject: &Subject| linking.alone || needed.contains(subject);
         for (definition, hole) in self.separate.modules.clone() {
             let name = self.ast.names.text(self.nest[definition].indicator.name).to_string();
@@ -172,7 +194,8 @@ impl Checker<'_> {
                 self.separate.manifest.holes.extend(is_open.then(|| name.to_string()));
             }
         }
-        let mut needs: Vec<Need> = self.separate.used.keys().flat_map(|&import| self.separate.needs_of(import)).collect();
+        let mut needs: Vec<Need> =
+            self.separate.used.keys().flat_map(|&import| self.separate.needs_of(import)).collect();
         needs.sort();
         needs.dedup();
         let manifest = &mut self.separate.manifest;

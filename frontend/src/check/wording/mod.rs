@@ -276,8 +276,10 @@ impl Words<'_> {
                 error(&format!("{} is not a language that a hole can have", n(name)), "expected C or FORTRAN")
             }
 
-            Fault::CompiledPrefix(name) => error(&format!("the module {} was compiled separately, and cannot be a prefix", n(name)), "")
-                .hint("put both modules in one packet, or give both sources to one build"),
+            Fault::CompiledPrefix(name) => {
+                error(&format!("the module {} was compiled separately, and cannot be a prefix", n(name)), "")
+                    .hint("put both modules in one packet, or give both sources to one build")
+            }
             Fault::Misfit { owner, file, misfit } => {
                 error(&format!("{owner} does not fit the interface in `{file}`"), &misfit_label(misfit))
                     .hint("mend it, or compile without --impose and then recompile its accessors")
@@ -379,8 +381,12 @@ fn misfit_label(misfit: &Misfit) -> String {
     match misfit {
         Misfit::Missing { name, wanted } => format!("it lacks `{name}`, which the interface has as {wanted}"),
         Misfit::Private(name) => format!("`{name}` has no PUB, but the interface publicizes it"),
-        Misfit::Different { name, wanted, found } if wanted == found => format!("a mode within `{name}` differs from the interface's"),
-        Misfit::Different { name, wanted, found } => format!("`{name}` is {found}, but the interface has {wanted}"),
+        Misfit::Different { name, wanted, found } if wanted == found => {
+            format!("a mode within `{name}` differs from the interface's")
+        }
+        Misfit::Different { name, wanted, found } => {
+            format!("`{name}` is {found}, but the interface has {wanted}")
+        }
         Misfit::Added(name) => format!("`{name}` is not in the interface, and changes the layout"),
         Misfit::Prefix(Some(prefix)) => format!("in the interface its prefix is {prefix}"),
         Misfit::Prefix(None) => "in the interface it has no prefix".to_string(),

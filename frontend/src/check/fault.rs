@@ -257,6 +257,7 @@ pub enum Guess {
     Misspelt(Box<str>),
     /// This module publicizes it.
     NotAccessed(Box<str>),
+    PriorityOnly,
     /// It is in ga68's prelude.
     OtherDialect,
     /// The tag goes on over the end of a line.

@@ -64,6 +64,8 @@ pub fn check(ast: &mut Ast, sources: &mut Sources, linking: &Linking, is_parsed:
     checker.used_prelude();
     if is_parsed && !checker.has_errors() {
         checker.make_manifest();
+    }
+    if is_parsed && !checker.has_errors() {
         checker.warn_of_whole_program();
     }
     checker.finish()

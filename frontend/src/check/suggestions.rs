@@ -42,6 +42,9 @@ impl Checker<'_> {
         if self.gnu_name(applied.name).is_some() {
             return Some(Guess::OtherDialect);
         }
+        if self.nest.find_kind(scope, applied.name, &[Kind::Priority]).is_some() {
+            return Some(Guess::PriorityOnly);
+        }
         let written = self.sources.excerpt(applied.span);
         if written.contains(['\n', '\r']) {
             return Some(Guess::MissingSemicolon);

@@ -83,7 +83,7 @@ fn each_strength_allows_its_coercions_and_no_more() {
 #[test]
 fn one_part_gives_a_balance_its_mode() {
     check(
-        r#"(TRUE | 1 | 2.0) + 1; UPB (TRUE | "a" | "bc"); (1 | SKIP, stop, 2 | 3) + 1
+        r#"(TRUE | 1 | 2.0) + 1; (TRUE | "a" | "bc")[1]; (1 | SKIP, stop, 2 | 3) + 1
          INT i := 1; (TRUE | i | NIL) +:= 1; (TRUE | LOC REF INT := i | i) := 2
          UPB (TRUE | [] INT (1, 2) | [] CHAR ("ab"))
          re OF (TRUE | (1, 2) | 1 I 2)

@@ -14,6 +14,7 @@ pub fn undeclared(diagnostic: Diagnostic, guess: Option<&Guess>) -> Diagnostic {
     diagnostic.hint(match guess {
         Guess::Misspelt(near) => format!("did you mean `{near}`?"),
         Guess::NotAccessed(module) => format!("the module `{module}` publicizes it: use `ACCESS {module}`"),
+        Guess::PriorityOnly => "it has a priority, but no `OP` declaration".to_string(),
         Guess::OtherDialect => "it is in ga68's prelude: use `--dialect gnu`".to_string(),
         Guess::MissingSemicolon => "a tag may hold spaces and line ends, so is a `;` missing?".to_string(),
         Guess::WrongCase(word) => {
@@ -39,7 +40,7 @@ impl Words<'_> {
     pub(super) fn coercion_hint(
         &self,
         diagnostic: Diagnostic,
-        value: ModeId,
+        [found, value]: [ModeId; 2],
         wanted: ModeId,
         slip: Option<Slip>,
     ) -> Diagnostic {
@@ -78,12 +79,28 @@ impl Words<'_> {
             {
                 "a conformity clause tells whether an object is of an extension"
             }
+            (_, Mode::Row { .. }, Mode::Ref(_))
+                if self.modes.referent(found).is_some() && self.agree_but_for_flex(found, wanted) =>
+            {
+                "names of rows agree only if their FLEXes do, and a STRING is FLEX"
+            }
             (_, _, Mode::Ref(referent)) if *referent == value => {
                 "a name is needed: a variable, or a generator such as `HEAP INT := 1`"
             }
             _ => return diagnostic,
         };
         diagnostic.hint(hint)
+    }
+
+    fn agree_but_for_flex(&self, one: ModeId, other: ModeId) -> bool {
+        match (&self.modes[one], &self.modes[other]) {
+            _ if one == other => true,
+            (&Mode::Ref(one), &Mode::Ref(other)) => self.agree_but_for_flex(one, other),
+            (&Mode::Row { rank, element, .. }, &Mode::Row { rank: other_rank, element: other, .. }) => {
+                rank == other_rank && self.agree_but_for_flex(element, other)
+            }
+            _ => false,
+        }
     }
 
     pub(super) fn display_hint(&self, diagnostic: Diagnostic, wanted: ModeId) -> Diagnostic {

@@ -106,7 +106,7 @@ impl Words<'_> {
                     adjective(strength),
                     m(&wanted)
                 );
-                self.coercion_hint(error(&title, &label), value, wanted, slip)
+                self.coercion_hint(error(&title, &label), [found, value], wanted, slip)
             }
             Fault::Unbalanced(parts) => {
                 self.with_modes(error("the parts of this clause have no mode in common", ""), parts).note(
@@ -150,7 +150,7 @@ impl Words<'_> {
             .hint("assign to it directly, as in `a[i] := a[i] + 1`, or use a row that is not FLEX"),
             Fault::DenotationTooLarge(mode) => {
                 error(&format!("this denotation is too large for {}", self.a(*mode)), "")
-                    .hint("put LONG or LONG LONG before it")
+                    .hint("it needs a longer mode")
             }
             Fault::NotAName { found, constant } => hints::constant(
                 error(

@@ -140,7 +140,7 @@ impl Checker<'_> {
         }
         let mode = operand.mode?;
         let Some(route) = self.modes.route(mode, parameter, Strength::Strong) else {
-            return (may_widen && self.modes.shortenings(mode, parameter).is_some())
+            return (may_widen && arity == 2 && self.modes.shortenings(mode, parameter).is_some())
                 .then_some(SHORTENING_COST);
         };
         // `RE 1` is a formula, but `ENTIER 1` is not.

@@ -11,7 +11,7 @@ use crate::layout::{Kind, Row, Site};
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_put_bin(site: &Site, name: *mut FileValue, list: &Row<1>) {
     File::with(site, name, |file| {
-        file.writer().binary = true;
+        file.writer();
         straighten(site, list, |value| match value.shape.kind {
             Kind::Layout => file.lay_out(value.get()),
             _ => put_value(site, file.writer(), value),

@@ -77,7 +77,7 @@ extern "C-unwind" fn a68_standard_file(site: &Site, number: i64) -> *mut FileVal
     standard_file(site, number)
 }
 
-#[inline]
+#[inline(always)]
 pub fn standard_file(site: &Site, number: i64) -> *mut FileValue {
     let _guard = parallel::lock();
     // SAFETY: the lock is held, and no reference to the files outlives a call.
@@ -109,7 +109,7 @@ pub struct File<'a> {
 
 impl<'a> File<'a> {
     /// Runs one call of transput. `name` is a REF FILE from generated code.
-    #[inline]
+    #[inline(always)]
     pub fn with<R>(site: &'a Site, name: *mut FileValue, call: impl FnOnce(&mut File<'a>) -> R) -> R {
         if name.is_null() {
             fail(site, format_args!("the file is NIL"));
@@ -167,12 +167,19 @@ impl<'a> File<'a> {
         self.in_mood(Mood::Read)
     }
 
-    #[inline]
+    #[inline(always)]
     fn in_mood(&mut self, mood: Mood) -> &mut Book {
-        if self.any_book().is_none_or(|book| book.mood != mood) {
-            self.change_mood(mood);
+        // SAFETY: as in `any_book`.
+        match unsafe { (*self.name).book.as_mut() } {
+            Some(book) if book.mood == mood => {
+                book.site = self.site;
+                book
+            }
+            _ => {
+                self.change_mood(mood);
+                self.book()
+            }
         }
-        self.book()
     }
 
     #[cold]
@@ -199,6 +206,7 @@ impl<'a> File<'a> {
         }
     }
 
+    #[inline]
     pub fn habits(&self) -> &'static Habits {
         // SAFETY: the name is live; habits never change, and the collector sees the reference.
         unsafe { (*self.name).habits.as_ref() }.unwrap_or(Habits::DEFAULT)
@@ -211,11 +219,13 @@ impl<'a> File<'a> {
         unsafe { (*self.name).habits = memory::store(self.site, habits) };
     }
 
+    #[inline]
     pub fn has_routine(&self, event: Event) -> bool {
         !self.habits().routines[event as usize].is_none()
     }
 
     /// Calls the event's routine, if there is one; tells whether it has mended the situation.
+    #[inline]
     pub fn mended(&mut self, event: Event) -> bool {
         // SAFETY: the `on` routines take a PROC (REF FILE) BOOL, but for `on char error`, which has `suggest`.
         self.has_routine(event)
@@ -260,7 +270,7 @@ impl<'a> File<'a> {
     }
 
     /// Raises the end of the file if an earlier read has met it.
-    #[inline]
+    #[inline(always)]
     pub fn check_end(&mut self) {
         if self.reader().ended {
             self.raise_file_end();

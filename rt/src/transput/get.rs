@@ -20,24 +20,40 @@ extern "C-unwind" fn a68_read(site: &Site, list: &Row<1>) {
 extern "C-unwind" fn a68_get(site: &Site, name: *mut FileValue, list: &Row<1>) {
     File::with(site, name, |file| {
         file.reader().binary = false;
-        straighten(site, list, |item| match item.shape.kind {
-            Kind::Layout => {
-                if !file.reader().lacks_line_end() {
-                    file.check_end();
+        straighten(
+            site,
+            list,
+            #[inline(always)]
+            |item| match item.shape.kind {
+                Kind::Layout => {
+                    if !file.reader().lacks_line_end() {
+                        file.check_end();
+                    }
+                    file.lay_out(item.get());
                 }
-                file.lay_out(item.get());
-            }
-            Kind::Format => fail(site, format_args!("a format needs `readf` or `getf`")),
-            _ => {
-                file.check_end();
-                item.for_each_name(site, &mut |variable| get_plain(file, variable));
-            }
-        });
+                Kind::Format => fail(site, format_args!("a format needs `readf` or `getf`")),
+                _ => {
+                    file.check_end();
+                    item.for_each_name(site, &mut |variable| get_plain(file, variable));
+                }
+            },
+        );
     });
 }
 
+#[inline(always)]
 pub fn get_plain(file: &mut File, variable: Value) {
     file.check_end();
+    if variable.shape.kind == Kind::Char
+        && let Some(character) = file.reader().get_if(|character| character >= b' ')
+    {
+        return variable.set(character);
+    }
+    get_other(file, variable);
+}
+
+#[inline(never)]
+fn get_other(file: &mut File, variable: Value) {
     match variable.shape.kind {
         Kind::Int | Kind::Real => get_number(file, variable),
         Kind::Compl => {
@@ -63,9 +79,12 @@ pub fn get_plain(file: &mut File, variable: Value) {
 }
 
 fn get_string(file: &mut File, variable: Value) {
-    let (terminators, mut characters) = (&file.habits().terminators, Scratch::take());
+    let (habits, mut characters) = (file.habits(), Scratch::take());
     let book = file.reader();
-    book.get_while(|character| !terminators[usize::from(character)], &mut characters);
+    if habits.term.is_empty() {
+        book.get_most_of_line(&mut characters);
+    }
+    book.get_while(|character| !habits.terminators[usize::from(character)], &mut characters);
     match book.peek() {
         None if characters.is_empty() => file.raise_file_end(),
         Some(FORM_FEED) => drop(file.mended(Event::PageEnd)),

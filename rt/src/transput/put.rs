@@ -1,7 +1,7 @@
 //! Formatless output.
 
 use super::book::Book;
-use super::conversion::{self, FLIP, FLOP, Number, bits_of};
+use super::conversion::{self, FLIP, FLOP, INT_WIDTH, IntField, Number, bits_of};
 use super::file::{File, FileValue, STAND_OUT, standard_file};
 use super::straighten::{Value, straighten};
 use crate::error::fail;
@@ -9,34 +9,49 @@ use crate::layout::{Kind, Row, Site};
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_print(site: &Site, list: &Row<1>) {
-    a68_put(site, standard_file(site, STAND_OUT), list);
+    put(site, standard_file(site, STAND_OUT), list);
 }
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_put(site: &Site, name: *mut FileValue, list: &Row<1>) {
+    put(site, name, list);
+}
+
+#[inline(always)]
+fn put(site: &Site, name: *mut FileValue, list: &Row<1>) {
     File::with(site, name, |file| {
-        file.writer().binary = false;
-        straighten(site, list, |value| match value.shape.kind {
-            Kind::Layout => file.lay_out(value.get()),
-            _ => put_plain(site, file.writer(), value),
-        });
+        file.writer();
+        straighten(
+            site,
+            list,
+            #[inline(always)]
+            |value| match value.shape.kind {
+                Kind::Layout => file.lay_out(value.get()),
+                _ => put_plain(site, file.writer(), value),
+            },
+        );
     });
 }
 
-#[inline]
+#[inline(always)]
 pub fn put_plain(site: &Site, book: &mut Book, value: Value) {
-    if value.with_characters(|characters| book.put(before_null(characters))).is_some() {
-        return;
-    }
-    match (Number::of(value), value.shape.kind) {
-        (Some(number), _) => book.put_with(|out| conversion::standard(&number, out)),
-        (_, Kind::Bool) => book.put_char(flip_or_flop(value.get())),
-        _ => put_rarer(site, book, value),
+    match value.shape.kind {
+        Kind::Char if value.get::<u8>() != 0 => book.put_char(value.get()),
+        Kind::Row => _ = value.with_characters(|characters| book.put(before_null(characters))),
+        _ => put_other(site, book, value),
     }
 }
 
-fn put_rarer(site: &Site, book: &mut Book, value: Value) {
+#[inline(never)]
+fn put_other(site: &Site, book: &mut Book, value: Value) {
+    if let Some(field) = value.int().and_then(|int| IntField::new(int, INT_WIDTH + 1)) {
+        return book.put_with(|out| field.append(out));
+    }
+    if let Some(number) = Number::of(value) {
+        return book.put_with(|out| conversion::standard(&number, out));
+    }
     match value.shape.kind {
+        Kind::Bool => book.put_char(flip_or_flop(value.get())),
         Kind::Compl => value.fields().for_each(|part| put_plain(site, book, part)),
         Kind::Bits => {
             let (bits, width) = bits_of(value);
@@ -45,7 +60,9 @@ fn put_rarer(site: &Site, book: &mut Book, value: Value) {
             });
         }
         Kind::Format => fail(site, format_args!("a format needs `printf` or `putf`")),
-        _ => fail(site, format_args!("a value of mode {} cannot be put", value.shape.name())),
+        _ => value.with_characters(|characters| book.put(before_null(characters))).unwrap_or_else(|| {
+            fail(site, format_args!("a value of mode {} cannot be put", value.shape.name()))
+        }),
     }
 }
 

@@ -16,11 +16,11 @@ pub struct Value {
 }
 
 /// Visits each plain value, name, layout routine and format in a `[] HIDDENOUT` or a `[] HIDDENIN`.
-#[inline]
+#[inline(always)]
 pub fn straighten(site: &Site, items: &Row<1>, mut visit: impl FnMut(Value)) {
-    for item in items.elements() {
+    for index in 0..items.len() {
         // SAFETY: the prelude declares the elements to be items.
-        let value = Value::of(site, unsafe { &*item.cast::<Item>() });
+        let value = Value::of(site, unsafe { &*items.element(index).cast::<Item>() });
         if value.is_plain() { visit(value) } else { value.for_each_part(site, false, &mut visit) }
     }
 }
@@ -34,7 +34,7 @@ impl Value {
     }
 
     /// Visits each plain variable in the one to which this name refers.
-    #[inline]
+    #[inline(always)]
     pub fn for_each_name(self, site: &Site, visit: &mut impl FnMut(Value)) {
         let variable = match self.shape.kind {
             Kind::Name => Value { shape: self.shape.inner(), data: self.get() },
@@ -105,6 +105,12 @@ impl Value {
         }
     }
 
+    /// The value of a plain INT.
+    #[inline(always)]
+    pub fn int(self) -> Option<i64> {
+        (self.shape.kind == Kind::Int && self.shape.size == 0).then(|| self.get())
+    }
+
     /// The fields of a structure or a COMPL.
     pub fn fields(self) -> impl Iterator<Item = Value> {
         let field = move |part: &crate::layout::Part| Value {
@@ -121,7 +127,7 @@ impl Value {
     }
 
     /// Gives `use_them` the characters of a CHAR, a plain row or a BYTES; `None` for other modes.
-    #[inline]
+    #[inline(always)]
     pub fn with_characters<R>(self, use_them: impl FnOnce(&[u8]) -> R) -> Option<R> {
         Some(match self.shape.kind {
             Kind::Char => use_them(&[self.get()]),

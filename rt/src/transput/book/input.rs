@@ -8,6 +8,7 @@ use std::io::{self, Read};
 use std::mem;
 
 use super::{BUFFER_BYTES, Book, Mood, flush_books, patiently};
+use crate::transput::file::FORM_FEED;
 use crate::transput::foreign;
 
 /// Starts a file of binary transput. The last byte is the version of the format.
@@ -79,13 +80,25 @@ impl Book {
         loop {
             let ahead = self.input.buffer.get(self.input.at..).unwrap_or_default();
             let count = ahead.iter().take_while(|&&character| character >= b' ' && wanted(character)).count();
-            out.extend_from_slice(&ahead[..count]);
+            if count > 0 {
+                out.extend_from_slice(&ahead[..count]);
+            }
             self.input.at += count;
             let Some(character) = self.get_if(&wanted) else { return };
             out.push(character);
         }
     }
 
+    /// Appends the characters that certainly come before the end of the line or page.
+    #[inline]
+    pub fn get_most_of_line(&mut self, out: &mut Vec<u8>) {
+        let ahead = self.input.buffer.get(self.input.at..).unwrap_or_default();
+        let count = memchr::memchr3(b'\n', b'\r', FORM_FEED, ahead).unwrap_or(0);
+        out.extend_from_slice(&ahead[..count]);
+        self.input.at += count;
+    }
+
+    #[inline(never)]
     fn peek_with_care(&mut self) -> Option<u8> {
         let character = if let Some(text) = self.associated() {
             // SAFETY: the index is within the variable's bounds.

@@ -61,7 +61,7 @@ pub struct Book {
     pub identification: Text,
     /// The call that is using the book, or that used it last.
     pub site: *const Site,
-    /// Whether the present call is of binary transput.
+    /// Whether the present read is of binary transput.
     pub binary: bool,
     /// Whether a read has met the logical end.
     pub ended: bool,

@@ -29,7 +29,11 @@ pub struct Output {
 impl Book {
     #[inline]
     pub fn put(&mut self, characters: &[u8]) {
-        self.put_with(|out| out.extend_from_slice(characters));
+        // One character is common, and not worth a call of `memcpy`.
+        self.put_with(|out| match *characters {
+            [character] => out.push(character),
+            _ => out.extend_from_slice(characters),
+        });
     }
 
     #[inline]
@@ -37,7 +41,11 @@ impl Book {
         self.put_with(|out| out.push(character));
     }
 
+    #[inline]
     pub fn put_repeated(&mut self, character: u8, mut count: usize) {
+        if count == 1 {
+            return self.put_char(character);
+        }
         while count > 0 {
             let part = count.min(BUFFER_BYTES);
             self.put_with(|out| out.resize(out.len() + part, character));
@@ -46,7 +54,7 @@ impl Book {
     }
 
     /// Puts what `edit` appends to a buffer.
-    #[inline]
+    #[inline(always)]
     pub fn put_with<R>(&mut self, edit: impl FnOnce(&mut Vec<u8>) -> R) -> R {
         if !self.output.appends {
             return self.put_indirectly(edit);
@@ -125,13 +133,19 @@ impl Book {
     #[inline]
     pub fn settle(&mut self) {
         if self.output.watched {
-            // Another book may lead to the same screen or log, and its text is older.
-            flush_books(self);
-            self.flush();
+            self.show();
         }
     }
 
+    #[cold]
+    fn show(&mut self) {
+        // Another book may lead to the same screen or log, and its text is older.
+        flush_books(self);
+        self.flush();
+    }
+
     /// Keeps a short last line, so that `backspace` can still reach it.
+    #[cold]
     fn flush_full_buffer(&mut self) {
         let kept = self.output.buffer.iter().rev().take(1024).position(|&character| character == b'\n');
         self.write(self.output.buffer.len() - kept.unwrap_or(0));

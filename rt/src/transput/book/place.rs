@@ -5,8 +5,7 @@
 use std::os::unix::fs::FileExt;
 
 use super::{BUFFER_BYTES, Book, Mood};
-
-const FORM_FEED: u8 = 0x0c;
+use crate::transput::file::FORM_FEED;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Place {

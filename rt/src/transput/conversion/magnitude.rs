@@ -170,12 +170,7 @@ fn put_quad_digits(value: Quad, after: usize, shown: usize, out: &mut Vec<u8>) -
         power => rest / power,
     };
     let count = before as usize + after;
-    for _ in 0..count.min(shown) {
-        rest = rest * Quad::TEN;
-        let digit = rest.integral_part().min(9);
-        rest = rest - Quad::exact(digit.into());
-        out.push(b'0' + digit);
-    }
+    out.extend(rest.digits().take(count.min(shown)).map(|digit| b'0' + digit));
     out.resize(out.len() + count.saturating_sub(shown), b'0');
     before as usize
 }

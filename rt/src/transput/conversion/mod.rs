@@ -3,6 +3,7 @@
 //! Promises: each routine appends to a buffer, and tells whether the number fitted; if not, it has
 //! appended error characters. Only LONG LONG numbers, and long integers as reals, allocate.
 
+mod field;
 mod magnitude;
 mod number;
 mod quad;
@@ -12,12 +13,14 @@ mod tests;
 
 use std::cmp::Ordering;
 
+pub use field::IntField;
 use magnitude::Magnitude;
 pub use number::{Absolute, Number, Numeral, assign_bits, bits_of};
 
 use crate::error::fail;
 use crate::layout::Site;
 
+pub const INT_WIDTH: i64 = 19;
 const REAL_WIDTH: usize = 15;
 const LONG_REAL_WIDTH: usize = 32;
 pub const ERROR_CHAR: u8 = b'*';

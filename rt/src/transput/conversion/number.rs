@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::magnitude::{Decimal, Magnitude};
 use super::quad::Quad;
-use super::{LONG_REAL_WIDTH, REAL_WIDTH, put_decimal};
+use super::{INT_WIDTH, LONG_REAL_WIDTH, REAL_WIDTH, put_decimal};
 use crate::layout::{Kind, Shape, Site};
 use crate::numbers::binary128;
 use crate::numbers::long_long::{self, LongLongInt, LongLongReal};
@@ -30,7 +30,7 @@ pub enum Absolute {
 
 impl Number {
     /// An L INT or an L REAL.
-    #[inline]
+    #[inline(always)]
     pub fn of(value: Value) -> Option<Number> {
         Some(match (value.shape.kind, value.shape.size) {
             (Kind::Int, 0) => Number::int(value.get::<i64>().into(), 0),
@@ -106,7 +106,7 @@ impl Number {
     /// `L int width`.
     pub fn int_width(&self) -> i64 {
         match self.size {
-            0 => 19,
+            0 => INT_WIDTH,
             1 => 40,
             _ => long_long::int_width() as i64,
         }

@@ -95,15 +95,24 @@ impl Quad {
         (self.0 >> FRACTION_BITS) as i64 - BIAS
     }
 
-    /// The integral part of a number below 256.
-    pub fn integral_part(self) -> u8 {
-        match self.binary_exponent() {
-            ..0 => 0,
-            exponent => {
-                let significand = self.0 & ((1 << FRACTION_BITS) - 1) | 1 << FRACTION_BITS;
-                (significand >> (i64::from(FRACTION_BITS) - exponent)) as u8
+    /// The digits of a number up to 1: each is the integral part of ten times the rest, as binary128
+    /// rounds that product.
+    pub fn digits(self) -> impl Iterator<Item = u8> {
+        let normal = u128::from(self.0 >> FRACTION_BITS != 0);
+        let mut rest = self.0 & ((1 << FRACTION_BITS) - 1) | normal << FRACTION_BITS;
+        // The rest is this many bits too large.
+        let mut shift = (i64::from(FRACTION_BITS) - self.binary_exponent()) as u32;
+        std::iter::repeat_with(move || {
+            rest *= 10;
+            let excess = (128 - rest.leading_zeros()).saturating_sub(FRACTION_BITS + 1);
+            if excess > 0 {
+                rest = (rest + (1 << (excess - 1)) - 1 + (rest >> excess & 1)) >> excess;
+                shift -= excess;
             }
-        }
+            let digit = rest.checked_shr(shift).unwrap_or(0).min(9);
+            rest -= digit.checked_shl(shift).unwrap_or(0);
+            digit as u8
+        })
     }
 }
 
@@ -129,7 +138,20 @@ mod tests {
         let (seven, two) = (Quad::exact(7), Quad::from_double(2.0));
         let results = [seven + two, seven - two, seven * two, seven / two].map(Quad::to_double);
         assert_eq!(results, [9.0, 5.0, 14.0, 3.5]);
-        assert_eq!((seven / two).integral_part(), 3);
+    }
+
+    #[test]
+    fn digits_are_those_of_repeated_multiplication() {
+        for (numerator, denominator) in
+            (0..400).flat_map(|it| [(it, 400), (1, it + 1), (it, 1 << 40), (it, 999)])
+        {
+            let mut rest = Quad::exact(numerator) / Quad::exact(denominator);
+            for digit in rest.digits().take(34) {
+                rest = rest * Quad::TEN;
+                assert_eq!(Some(digit), (0..10).rfind(|&digit| Quad::exact(digit.into()) <= rest));
+                rest = rest - Quad::exact(digit.into());
+            }
+        }
     }
 
     #[test]

@@ -2,7 +2,9 @@
 
 use std::mem::MaybeUninit;
 
-use super::{Floating, Number, bits_of, checked_radix, checked_width, fixed, radix_digits, real, whole};
+use super::{
+    Floating, IntField, Number, bits_of, checked_radix, checked_width, fixed, radix_digits, real, whole,
+};
 use crate::error::fail;
 use crate::layout::{Item, Kind, Site, Text};
 use crate::transput::scratch::Scratch;
@@ -10,7 +12,10 @@ use crate::transput::straighten::Value;
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_whole(site: &Site, result: &mut MaybeUninit<Text>, item: &Item, width: i64) {
-    result.write(string(site, |out| whole(&number(site, item), checked_width(site, width), out)));
+    result.write(match Value::of(site, item).int().and_then(|int| IntField::new(int, width)) {
+        Some(field) => Text::filled(site, field.length, |room| field.write(room).fill(b' ')),
+        None => string(site, |out| whole(&number(site, item), checked_width(site, width), out)),
+    });
 }
 
 #[unsafe(no_mangle)]
@@ -57,7 +62,7 @@ extern "C-unwind" fn a68_bits_string(
     result.write(string(site, |out| radix_digits(bits_of(value).0, width, radix, out)));
 }
 
-#[inline]
+#[inline(always)]
 fn number(site: &Site, item: &Item) -> Number {
     let value = Value::of(site, item);
     Number::of(value).unwrap_or_else(|| fail(site, format_args!("{} is not a number", value.shape.name())))

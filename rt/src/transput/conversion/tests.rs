@@ -22,6 +22,19 @@ fn whole_places_its_sign_by_the_width() {
 }
 
 #[test]
+fn a_narrow_field_agrees_with_whole() {
+    let powers = (0..19).map(|power| 10_i64.pow(power));
+    for value in powers.flat_map(|power| [power - 1, power, -power]).chain([i64::MIN, i64::MAX]) {
+        for width in -32..=32 {
+            let (mut general, mut narrow) = (Vec::new(), Vec::new());
+            let fits = whole(&Number::int(value.into(), 0), width, &mut general);
+            IntField::new(value, width).inspect(|field| field.append(&mut narrow));
+            assert_eq!(narrow, if fits { general } else { Vec::new() }, "{value} in {width}");
+        }
+    }
+}
+
+#[test]
 fn fixed_gives_up_decimals_before_it_gives_up() {
     assert_eq!(fixed_real(0.5, 5, 2), "+0.50");
     assert_eq!(fixed_real(0.5, 4, 2), "+.50");

@@ -17,26 +17,35 @@ impl Walk<'_, '_> {
             b'+' => b'+',
             _ => b' ',
         });
-        let mut zeroes = width(frames).saturating_sub(digits.len());
-        let mut digits = digits.iter().copied();
+        let (mut zeroes, mut digits) = (width(frames).saturating_sub(digits.len()), digits);
         let (mut leading, mut blanking) = (true, false);
         for (index, frame) in frames.iter().enumerate() {
             if frame.is_digit() {
                 let floats = real || sign_index.is_some_and(|sign_index| index < sign_index);
+                let count = frame.count as usize;
+                let padding = count.min(zeroes);
+                zeroes -= padding;
+                let own = digits.split_off(..count - padding).unwrap_or_default();
+                let blanks = match frame.marker {
+                    b'z' if leading => padding + own.iter().take_while(|&&digit| digit == b'0').count(),
+                    _ => 0,
+                };
+                let sign_place = if floats { blanks } else { 0 };
+                let sign = sign.take_if(|_| sign_place < count);
                 self.file.writer().put_with(|out| {
-                    for _ in 0..frame.count {
-                        let digit = if zeroes > 0 { b'0' } else { digits.next().unwrap_or(b'0') };
-                        zeroes = zeroes.saturating_sub(1);
-                        let blank = leading && digit == b'0' && frame.marker == b'z';
-                        if !(blank && floats) {
-                            out.extend(sign.take());
-                        }
-                        if !frame.suppressed {
-                            out.push(if blank { b' ' } else { digit });
-                            (leading, blanking) = (blank, blank);
-                        }
+                    let start = out.len();
+                    if !frame.suppressed {
+                        out.resize(start + padding, b'0');
+                        out.extend_from_slice(own);
+                        out[start..][..blanks].fill(b' ');
+                    }
+                    if let Some(sign) = sign {
+                        out.insert(out.len().min(start + sign_place), sign);
                     }
                 });
+                if !frame.suppressed && count > 0 {
+                    (leading, blanking) = (blanks == count, blanks == count);
+                }
             } else if frame.is_insertion() {
                 let next = || frames[index..].iter().find(|next| !next.is_insertion());
                 self.insert(frame, blanking && next().is_none_or(|next| next.marker != b'.'));

@@ -7,7 +7,7 @@ use super::template::{Class, Frame, Pattern};
 use super::{Walk, split, width};
 use crate::layout::Kind;
 use crate::transput::conversion::{
-    self, Absolute, ERROR_CHAR, Floating, Number, bits_of, checked_radix, checked_width,
+    self, Absolute, ERROR_CHAR, Floating, IntField, Number, bits_of, checked_radix, checked_width,
 };
 use crate::transput::file::Event;
 use crate::transput::put::{flip_or_flop, put_plain};
@@ -17,6 +17,9 @@ use crate::transput::straighten::Value;
 impl Walk<'_, '_> {
     pub(super) fn put(&mut self, value: Value) {
         let mut pattern = self.next_pattern();
+        if pattern.class == Class::General && value.shape.kind != Kind::Compl {
+            return self.put_general(pattern, value).unwrap_or_else(|| self.raise_mismatch(pattern, value));
+        }
         if value.shape.kind != Kind::Compl || pattern.class == Class::Complex {
             return self.put_by(pattern, value);
         }
@@ -28,6 +31,7 @@ impl Walk<'_, '_> {
         }
     }
 
+    #[inline(never)]
     fn put_by(&mut self, pattern: &'static Pattern, value: Value) {
         let kind = value.shape.kind;
         let done = match pattern.class {
@@ -73,7 +77,14 @@ impl Walk<'_, '_> {
         for (argument, frame) in arguments.iter_mut().zip(&pattern.frames) {
             *argument = checked_width(site, self.count(frame));
         }
-        let (number, arguments) = (Number::of(value)?, &arguments[..pattern.frames.len().min(4)]);
+        let arguments = &arguments[..pattern.frames.len().min(4)];
+        if let (Class::General, &[width], Some(int)) = (pattern.class, arguments, value.int())
+            && let Some(field) = IntField::new(int, width)
+        {
+            self.file.writer().put_with(|out| field.append(out));
+            return Some(());
+        }
+        let number = Number::of(value)?;
         self.file.writer().put_with(|out| match (pattern.class, arguments) {
             (Class::General, &[width]) => conversion::whole(&number, width, out),
             (Class::General, &[width, after]) => conversion::fixed(&number, width, after, out),

@@ -220,7 +220,9 @@ impl<'a> Survey<'a, '_> {
             UnitKind::Applied { declaration, ref environ } => self.apply(declaration, environ, place),
             UnitKind::RoutineText(routine) => self.routine(routine),
             UnitKind::Jump(label) => self.jump(label, place),
-            UnitKind::This(range) | UnitKind::Hole { range, .. } => self.need(place.range, range),
+            UnitKind::This(range) | UnitKind::Hole { range, .. } if self.plan.ranges[range].has_frame => {
+                self.need(place.range, range);
+            }
             UnitKind::Serial { range, ref phrases } => {
                 let inner = self.enter(range, place);
                 self.phrases(range, phrases, inner);

@@ -46,7 +46,7 @@ impl Leaves {
         let leaf = |offset, kind| Leaf { offset, member: TypeId::VOID, kind };
         let row = |base, rank: u8, size: Option<i32>| {
             let dimension = move |n: u32| {
-                let packed = size.filter(|_| n + 1 == rank.into());
+                let packed = size.filter(|_| n + 1 == u32::from(rank));
                 [leaf(8 + 24 * n, Kind::Lower), leaf(24 + 24 * n, Kind::Stride(packed))]
             };
             [leaf(0, base)].into_iter().chain((0..rank.into()).flat_map(dimension)).collect()

@@ -1,0 +1,139 @@
+//! Runs each benchmark and its twin, checks that they print the same, and prints time and memory as ratios.
+//!
+//! `cargo bench --bench ratios [-- [--quick] NAME...]`. `--quick` leaves out Genie and makes fewer runs.
+//! `A68LLVM` names another compiler to measure.
+
+mod measure;
+mod suite;
+
+use measure::{Cost, build, least_costs};
+use std::env;
+use std::error::Error;
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use suite::{Benchmark, SUITE};
+
+type Outcome<T> = Result<T, Box<dyn Error>>;
+
+struct Bench {
+    compiler: PathBuf,
+    folder: tempfile::TempDir,
+    quick: bool,
+}
+
+/// Ours over the twin's.
+struct Ratios {
+    checked: f64,
+    unchecked: f64,
+    building: f64,
+}
+
+fn main() -> ExitCode {
+    run().map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn run() -> Outcome<()> {
+    let (flags, names): (Vec<_>, Vec<_>) = env::args().skip(1).partition(|word| word.starts_with("--"));
+    if let Some(name) = names.iter().find(|&name| SUITE.iter().all(|benchmark| benchmark.name != name)) {
+        return Err(format!("there is no benchmark named {name}").into());
+    }
+    let compiler = env::var_os("A68LLVM").unwrap_or(env!("CARGO_BIN_EXE_a68llvm").into()).into();
+    let bench =
+        Bench { compiler, folder: tempfile::tempdir()?, quick: flags.iter().any(|flag| flag == "--quick") };
+    println!(
+        "| Program | Twin, seconds | Checked | `--unchecked` | Peak MB | Twin's MB | Genie over ours | Build |"
+    );
+    println!("|---|--:|--:|--:|--:|--:|--:|--:|");
+    let mut all = Vec::new();
+    for benchmark in
+        SUITE.iter().filter(|benchmark| names.is_empty() || names.iter().any(|name| name == benchmark.name))
+    {
+        let ratios = bench.compare(benchmark).map_err(|error| format!("{}: {error}", benchmark.name))?;
+        all.extend((benchmark.folder == "programs").then_some(ratios));
+    }
+    if !all.is_empty() {
+        let columns: [fn(&Ratios) -> f64; 3] = [|r| r.checked, |r| r.unchecked, |r| r.building];
+        let means =
+            columns.map(|column| (all.iter().map(|r| column(r).ln()).sum::<f64>() / all.len() as f64).exp());
+        let worst = columns.map(|column| all.iter().map(column).fold(0.0, f64::max));
+        for (name, [checked, unchecked, building]) in [("geometric mean", means), ("worst", worst)] {
+            println!(
+                "| **{name}** of {} | | {checked:.2} | {unchecked:.2} | | | | {building:.2} |",
+                all.len()
+            );
+        }
+    }
+    Ok(())
+}
+
+impl Bench {
+    fn compare(&self, benchmark: &Benchmark) -> Outcome<Ratios> {
+        let sources = Path::new(env!("CARGO_MANIFEST_DIR")).join("bench").join(benchmark.folder);
+        let source = sources.join(format!("{}.a68", benchmark.name));
+        let runs = if self.quick { 3 } else { 7 };
+        let (mut programs, mut builds) = (Vec::new(), Vec::new());
+        let mut add = |command: &mut Command, runs| -> Outcome<()> {
+            let executable = self.folder.path().join(format!("program{}", programs.len()));
+            builds.push(build(
+                command.args(benchmark.linked).arg("-o").arg(&executable).current_dir(&sources),
+                runs,
+            )?);
+            programs.push(vec![executable.into_os_string()]);
+            Ok(())
+        };
+        add(Command::new(&self.compiler).arg("build").arg(&source), runs / 2)?;
+        add(Command::new(&self.compiler).args(["build", "--unchecked"]).arg(&source), 1)?;
+        for compiler in benchmark.twin.compilers {
+            let twin = format!("{}.{}", benchmark.name, benchmark.twin.extension);
+            add(Command::new(compiler).args(["-O2", &twin, "-lm"]), runs / 2)?;
+        }
+
+        self.prepare(benchmark, benchmark.size)?;
+        let costs = least_costs(&programs, runs, self.folder.path())?;
+        let twin = costs[2..]
+            .iter()
+            .copied()
+            .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
+            .ok_or("it has no twin")?;
+        let [checked, unchecked] = [0, 1].map(|ours| costs[ours].seconds / twin.seconds);
+        let ratios = Ratios { checked, unchecked, building: builds[0] / builds[2] };
+        let genie = match benchmark.genie_size.filter(|_| !self.quick) {
+            Some(size) => format!(
+                "{:.0}",
+                self.prepare(benchmark, size).and_then(|()| self.against_genie(&programs[0], &source))?
+            ),
+            None => String::new(),
+        };
+        let megabytes = |cost: Cost| cost.bytes as f64 / 1e6;
+        println!(
+            "| {} | {:.2} | {checked:.2} | {unchecked:.2} | {:.0} | {:.0} | {genie} | {:.2} |",
+            benchmark.name,
+            twin.seconds,
+            megabytes(costs[0]),
+            megabytes(twin),
+            ratios.building
+        );
+        Ok(ratios)
+    }
+
+    fn prepare(&self, benchmark: &Benchmark, size: u64) -> Outcome<()> {
+        let mut input = BufWriter::new(File::create(self.folder.path().join("input"))?);
+        (benchmark.input)(&mut input, size)?;
+        Ok(input.flush()?)
+    }
+
+    fn against_genie(&self, ours: &[std::ffi::OsString], source: &Path) -> Outcome<f64> {
+        let options = ["a68g", "--quiet", "--heap=1024M", "--frame=256M", "--stack=256M"];
+        let genie = options.map(Into::into).into_iter().chain([source.into()]).collect();
+        let costs = least_costs(&[ours.to_vec(), genie], 2, self.folder.path())?;
+        Ok(costs[1].seconds / costs[0].seconds)
+    }
+}

@@ -1,0 +1,68 @@
+//! The benchmarks and their sizes.
+
+use std::io::{self, Write};
+
+pub struct Benchmark {
+    pub name: &'static str,
+    /// Only those in `programs` count towards the means.
+    pub folder: &'static str,
+    pub twin: Twin,
+    /// Further files and libraries, for the program and its twin alike.
+    pub linked: &'static [&'static str],
+    pub size: u64,
+    /// A smaller one, which Genie finishes in about a second.
+    pub genie_size: Option<u64>,
+    pub input: Input,
+}
+
+/// Writes what the program reads, for a size.
+pub type Input = fn(&mut dyn Write, u64) -> io::Result<()>;
+
+pub struct Twin {
+    pub extension: &'static str,
+    /// Time is measured against the fastest, and building against the first.
+    pub compilers: &'static [&'static str],
+}
+
+const C: Twin = Twin { extension: "c", compilers: &["clang-19", "gcc"] };
+
+const fn program(name: &'static str, size: u64, genie_size: u64) -> Benchmark {
+    let input: Input = |out, size| writeln!(out, "{size}");
+    Benchmark { name, folder: "programs", twin: C, linked: &[], size, genie_size: Some(genie_size), input }
+}
+
+pub const SUITE: &[Benchmark] = &[
+    program("matrix", 400, 80),
+    program("heat", 20_000, 150),
+    program("bodies", 600_000, 6000),
+    program("fourier", 1500, 20),
+    program("sieve", 250, 4),
+    program("distance", 1500, 20),
+    program("life", 2000, 25),
+    program("paths", 650, 160),
+    program("knapsack", 1000, 12),
+    program("bits", 8_000_000, 150_000),
+    program("recursion", 11, 6),
+    program("queens", 12, 10),
+    program("pancakes", 10, 8),
+    program("integrals", 4000, 500),
+    program("man-or-boy", 5000, 100),
+    program("merge-sort", 1_000_000, 40_000),
+    program("quicksort", 1_000_000, 60_000),
+    program("routes", 50, 2),
+    program("formulas", 100_000, 2000),
+    program("machine", 70_000, 2000),
+    program("trees", 16, 12),
+    program("lists", 400, 30),
+    program("words", 4_000_000, 200_000),
+    program("strings", 1500, 50),
+    program("print", 800_000, 150_000),
+    program("printf", 800_000, 100_000),
+    Benchmark { input: records, ..program("read", 1_000_000, 200_000) },
+];
+
+fn records(out: &mut dyn Write, size: u64) -> io::Result<()> {
+    writeln!(out, "{size}")?;
+    (1..=size)
+        .try_for_each(|n| writeln!(out, "{} {}.{:03} record {n}", n * 7919 % 100_003, n % 977, n % 8 * 125))
+}

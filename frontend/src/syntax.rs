@@ -83,11 +83,11 @@ impl<'a> Forest<'a> {
 
     pub fn lower(self) -> Parsed {
         let diagnostics = self.diagnostics();
-        let Reader { sources, lexicon, settings, faults, compiled, .. } = self.reader;
+        let Reader { sources, mut lexicon, settings, faults, compiled, .. } = self.reader;
         let mut ast = Ast { precision: settings.precision, ..Ast::default() };
-        let keeps_assertions = !settings.no_assertions;
+        let echo = lexicon.names.intern("hiddenecho");
         let mut lowering =
-            lower::Lowering { ast: &mut ast, lexicon: &lexicon, lost: &self.lost, keeps_assertions };
+            lower::Lowering { ast: &mut ast, lexicon: &lexicon, lost: &self.lost, settings: &settings, echo };
         for (stream, tree) in self.streams.into_iter().zip(self.trees) {
             lowering.file(&tree, &stream.tokens);
             if stream.dialect == Dialect::Gnu {

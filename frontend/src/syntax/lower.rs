@@ -11,6 +11,7 @@ use rowan::{GreenNodeData, Language, NodeOrToken};
 use rustc_hash::FxHashSet;
 
 use super::kind::Kind;
+use super::lexer::Settings;
 use super::token::{Lexicon, Token};
 use super::tree::Algol68;
 use crate::ast::*;
@@ -21,7 +22,9 @@ pub struct Lowering<'a> {
     pub lexicon: &'a Lexicon,
     /// Names whose declarations may have been skipped. Their uses become errors.
     pub lost: &'a FxHashSet<Name>,
-    pub keeps_assertions: bool,
+    pub settings: &'a Settings,
+    /// The prelude's routine for `PR echo … PR`.
+    pub echo: Name,
 }
 
 /// What a token or a node has become, while it waits for the node above.
@@ -205,7 +208,32 @@ impl Lowering<'_> {
             _ => PacketBody::Clause(self.ast.units.push(Unit::Closed(series), self.ast.span(series))),
         };
         let egg = parts.token(Kind::String).map(|text| self.hole_indication(text));
+        let body = match body {
+            PacketBody::Clause(program) if egg.is_none() && !self.settings.echoes.is_empty() => {
+                PacketBody::Clause(self.after_echoes(program))
+            }
+            body => body,
+        };
         self.ast.packets.push(Packet { span, egg, body });
+    }
+
+    /// Genie prints these lines as it reads the program, so they are the start of the program's output.
+    fn after_echoes(&mut self, program: UnitId) -> UnitId {
+        let mut phrases = Vec::new();
+        for line in &self.settings.echoes {
+            let mut in_prelude = |unit| self.ast.units.push(unit, Span::default());
+            let primary = in_prelude(Unit::Identifier(self.echo));
+            let indexers =
+                vec![Indexer::Unit(in_prelude(Unit::Denotation(Denotation::String(line.as_str().into()))))];
+            phrases.push(Phrase::Unit(in_prelude(Unit::CallOrSlice { primary, square: false, indexers })));
+        }
+        match self.ast[program] {
+            Unit::Closed(series) => phrases.extend(&self.ast[series].phrases),
+            _ => phrases.push(Phrase::Unit(program)),
+        }
+        let span = self.ast.span(program);
+        let series = self.ast.serials.push(Serial { phrases }, span);
+        self.ast.units.push(Unit::Closed(series), span)
     }
 
     fn hole_indication(&self, text: &Token) -> HoleIndication {

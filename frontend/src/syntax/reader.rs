@@ -101,12 +101,12 @@ impl<'a> Reader<'a> {
     }
 
     fn read(&mut self, file: FileId) -> Stream {
-        let reported = self.faults.clone();
+        let before = (self.faults.clone(), self.settings.clone());
         let mut stream = self.expand(file, Stropping::Upper, &mut Expansion::default());
         if file != FileId::PRELUDE && self.may_be_genies_with_digits(&stream) {
             let mut vocabulary = self.standard.clone();
             vocabulary.0.extend(defined_words(&stream.tokens));
-            self.faults = reported;
+            (self.faults, self.settings) = before;
             let mut expansion = Expansion { vocabulary: Some(vocabulary), ..Expansion::default() };
             stream = self.expand(file, Stropping::Upper, &mut expansion);
         }

@@ -31,19 +31,28 @@ pub type SyntaxNode = rowan::SyntaxNode<Algol68>;
 #[derive(Clone, Copy)]
 pub struct Mark(usize);
 
-/// Builds bottom-up. Rowan's own builder shares equal nodes, and hashing those is quadratic on long formulas.
+/// Builds bottom-up, and shares equal leaves and equal small nodes, which are most of any program.
+///
+/// Rowan's own builder shares too, but it hashes whole subtrees, which is quadratic on long formulas.
 pub struct Builder<'a> {
     text: &'a str,
     /// How much of the text is in the tree.
     covered: usize,
-    pending: Vec<NodeOrToken<GreenNode, GreenToken>>,
-    heights: Vec<u32>,
-    leaves: FxHashMap<(Kind, &'a str), GreenToken>,
+    /// Each distinct leaf and node, with its height.
+    elements: Vec<(NodeOrToken<GreenNode, GreenToken>, u32)>,
+    /// The places among `elements` of those that wait for their parent.
+    pending: Vec<u32>,
+    leaves: FxHashMap<(Kind, &'a str), u32>,
+    small_nodes: FxHashMap<(Kind, [u32; SMALL]), u32>,
 }
+
+/// The most children that a shared node has.
+const SMALL: usize = 5;
 
 impl<'a> Builder<'a> {
     pub fn new(text: &'a str) -> Builder<'a> {
-        Builder { text, covered: 0, pending: Vec::new(), heights: Vec::new(), leaves: FxHashMap::default() }
+        let (elements, pending, leaves, small_nodes) = Default::default();
+        Builder { text, covered: 0, elements, pending, leaves, small_nodes }
     }
 
     /// Marks the start of a node whose first token would be `next`.
@@ -65,16 +74,29 @@ impl<'a> Builder<'a> {
 
     /// Makes a node of all since `mark`, which counts as `levels` levels, and gives its height.
     pub fn node(&mut self, Mark(start): Mark, kind: Kind, levels: u32) -> u32 {
-        let height = self.heights.drain(start..).max().unwrap_or(0) + levels;
-        let node = GreenNode::new(SyntaxKind(kind as u16), self.pending.drain(start..));
-        self.pending.push(node.into());
-        self.heights.push(height);
-        height
+        let (elements, children) = (&mut self.elements, &self.pending[start..]);
+        let mut make = || {
+            let children = children.iter().map(|&child| &elements[child as usize]);
+            let height = children.clone().map(|child| child.1).max().unwrap_or(0) + levels;
+            let node = GreenNode::new(SyntaxKind(kind as u16), children.map(|child| child.0.clone()));
+            elements.push((node.into(), height));
+            elements.len() as u32 - 1
+        };
+        let node = if children.len() <= SMALL {
+            let key = std::array::from_fn(|index| children.get(index).copied().unwrap_or(u32::MAX));
+            *self.small_nodes.entry((kind, key)).or_insert_with(make)
+        } else {
+            make()
+        };
+        self.pending.truncate(start);
+        self.pending.push(node);
+        self.elements[node as usize].1
     }
 
     pub fn finish(mut self) -> GreenNode {
         self.trivia(self.text.len());
-        GreenNode::new(SyntaxKind(Kind::File as u16), self.pending)
+        let children = self.pending.iter().map(|&child| self.elements[child as usize].0.clone());
+        GreenNode::new(SyntaxKind(Kind::File as u16), children)
     }
 
     fn trivia(&mut self, end: usize) {
@@ -86,10 +108,11 @@ impl<'a> Builder<'a> {
     }
 
     fn leaf(&mut self, kind: Kind, text: &'a str) {
-        let leaf =
-            self.leaves.entry((kind, text)).or_insert_with(|| GreenToken::new(SyntaxKind(kind as u16), text));
-        self.pending.push(leaf.clone().into());
-        self.heights.push(0);
+        let leaf = *self.leaves.entry((kind, text)).or_insert_with(|| {
+            self.elements.push((GreenToken::new(SyntaxKind(kind as u16), text).into(), 0));
+            self.elements.len() as u32 - 1
+        });
+        self.pending.push(leaf);
     }
 }
 

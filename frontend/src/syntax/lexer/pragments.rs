@@ -5,11 +5,13 @@
 use super::{Fault, Kind, Lexer, Stropping};
 
 /// What pragmats say about the whole program.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Settings {
     /// The largest that any packet asks for.
     pub precision: Option<u32>,
     pub no_assertions: bool,
+    /// The lines that the program prints before it starts.
+    pub echoes: Vec<String>,
 }
 
 /// The length of the `{ }` comment that `text` starts with, if it ends.
@@ -91,6 +93,10 @@ impl Lexer<'_> {
                             self.context.settings.precision = self.context.settings.precision.max(digits)
                         }
                     }
+                }
+                "echo" => {
+                    let line = items.next().map(|item| unquoted(item).unwrap_or(item).to_string());
+                    self.context.settings.echoes.extend(line);
                 }
                 "brackets" => self.any_brackets = true,
                 "assertions" => self.context.settings.no_assertions = false,

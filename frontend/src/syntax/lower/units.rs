@@ -49,7 +49,7 @@ impl Lowering<'_> {
                 language: parts.token(Kind::BoldWord).map(Token::indicator),
                 indication: self.hole_indication(parts.token(Kind::String)?),
             })),
-            Kind::Assertion if self.keeps_assertions => Unit::Assertion(parts.unit()?),
+            Kind::Assertion if !self.settings.no_assertions => Unit::Assertion(parts.unit()?),
             Kind::Assertion => Unit::Denotation(Denotation::Empty),
             Kind::RowFunction => {
                 let function = match parts.tokens().next()?.kind {

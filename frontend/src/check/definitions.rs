@@ -148,11 +148,7 @@ impl<'a> Checker<'a> {
     pub(super) fn check_independence(&mut self, scope: ScopeId) {
         for later in self.nest[scope].members.clone() {
             let Indicator { name, span } = self.nest[later].indicator;
-            let namesakes = self.nest.defined(scope, name).iter().copied();
-            let earlier: Vec<_> = namesakes.take_while(|&other| other != later).collect();
-            let Some(earlier) = earlier.into_iter().find(|&other| !self.are_independent(other, later)) else {
-                continue;
-            };
+            let Some(earlier) = self.first_clash(later) else { continue };
             let first = self.nest[earlier].indicator.span;
             let fault = match (self.nest[earlier].kind, self.nest[later].kind) {
                 (Kind::Operator, Kind::Operator) => Fault::RelatedOperators {
@@ -164,6 +160,19 @@ impl<'a> Checker<'a> {
             };
             self.fault(span, fault);
         }
+    }
+
+    /// The first earlier definition in the same scope that this one is not independent of.
+    fn first_clash(&mut self, later: DefinitionId) -> Option<DefinitionId> {
+        let (scope, name) = (self.nest[later].scope, self.nest[later].indicator.name);
+        let first = *self.nest.defined(scope, name).first().filter(|&&first| first != later)?;
+        if !self.are_independent(first, later) {
+            return Some(first);
+        }
+        let operands = (self.nest[later].kind == Kind::Operator).then(|| self.operands_of(later));
+        let mut earlier =
+            self.overloads(scope, name, operands.as_deref()).into_iter().take_while(|&other| other < later);
+        earlier.find(|&other| !self.are_independent(other, later))
     }
 
     /// Whether two definitions of one indicator may stand in one range.

@@ -77,9 +77,11 @@ impl Checker<'_> {
         if let Some(found) = question.as_ref().and_then(|question| self.operators.get(question)) {
             return Some(found.clone());
         }
-        let candidates = self.candidates(scope, operator);
+        let modes: Option<Vec<ModeId>> = operands.iter().map(|operand| operand.mode).collect();
+        let candidates = self.candidates(scope, operator, modes.as_deref());
         let Some(chosen) = self.choose(&candidates, operands) else {
-            self.report_missing_operator(operator, &candidates, operands);
+            let all = self.candidates(scope, operator, None);
+            self.report_missing_operator(operator, &all, operands);
             return None;
         };
         self.warn_of_blocking(operator, &candidates[..chosen], candidates[chosen].found.definition);
@@ -88,22 +90,32 @@ impl Checker<'_> {
         Some(found)
     }
 
-    /// The operators of this name that are in reach, the innermost first.
-    fn candidates(&mut self, scope: ScopeId, operator: Indicator) -> Vec<Candidate> {
-        let mut all = Vec::new();
-        let mut standard = self.gnu_definitions(operator);
-        self.nest.find(scope, operator.name, |found| {
-            if self.nest[found.definition].kind == Kind::Operator
-                && !self.is_hidden(found.definition, operator.span)
-            {
-                if self.is_standard(found.definition) { &mut standard } else { &mut all }.push(found.clone());
-            }
-            false
+    /// The operators of this name that are in reach, the innermost first. Some that cannot fit may be left out.
+    fn candidates(
+        &mut self,
+        scope: ScopeId,
+        operator: Indicator,
+        operands: Option<&[ModeId]>,
+    ) -> Vec<Candidate> {
+        let mut sights = Vec::new();
+        self.nest.search(scope, |sight| {
+            sights.extend((!self.nest.defined(sight.scope, operator.name).is_empty()).then_some(sight));
+            None::<()>
         });
-        all.into_iter()
-            .chain(standard)
-            .map(|found| Candidate { parameters: self.operands_of(found.definition), found })
-            .collect()
+        let (mut own, mut standard) = (Vec::new(), self.gnu_definitions(operator));
+        for sight in sights {
+            for definition in self.overloads(sight.scope, operator.name, operands) {
+                if self.nest[definition].kind == Kind::Operator
+                    && self.nest.is_seen(definition, sight)
+                    && !self.is_hidden(definition, operator.span)
+                {
+                    let list = if self.is_standard(definition) { &mut standard } else { &mut own };
+                    list.push(Found { definition, environ: self.nest.environ(sight) });
+                }
+            }
+        }
+        let all = own.into_iter().chain(standard);
+        all.map(|found| Candidate { parameters: self.operands_of(found.definition), found }).collect()
     }
 
     fn choose(&mut self, candidates: &[Candidate], operands: &[Operand]) -> Option<usize> {

@@ -20,6 +20,7 @@ mod formulas;
 mod mode_declarations;
 mod modules;
 mod nest;
+mod overloads;
 mod packets;
 mod prelude;
 mod primaries;
@@ -99,6 +100,7 @@ struct Checker<'a> {
     definitions: SecondaryMap<ast::DeclarationId, Option<DefinitionId>>,
     declarers: SecondaryMap<ast::DeclarerId, Option<ModeId>>,
     operators: FxHashMap<formulas::Question, Found>,
+    overloads: overloads::Overloads,
     /// The indicators that have been reported as undeclared.
     undeclared: FxHashSet<Name>,
     class_scopes: PrimaryMap<ClassId, ScopeId>,
@@ -132,6 +134,7 @@ impl<'a> Checker<'a> {
             definitions: Default::default(),
             declarers: Default::default(),
             operators: Default::default(),
+            overloads: Default::default(),
             undeclared: Default::default(),
             class_scopes: Default::default(),
             separate: Separate::new(imports),

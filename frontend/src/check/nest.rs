@@ -19,7 +19,7 @@ use crate::typed::{ClassId, DeclarationId, Environ, ModuleId, RangeId};
 pub struct ScopeId(u32);
 entity_impl!(ScopeId, "scope");
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DefinitionId(u32);
 entity_impl!(DefinitionId, "definition");
 
@@ -127,6 +127,16 @@ pub enum Body {
     Open(ScopeId),
 }
 
+/// How a scope is seen from some place.
+#[derive(Clone, Copy)]
+pub struct Sight {
+    pub scope: ScopeId,
+    /// A scope round the place, and the one of its layers that `scope` is or is revealed in.
+    round: ScopeId,
+    layer: ScopeId,
+    revelation: Option<usize>,
+}
+
 /// An identified definition, and the way to the instance of its range.
 #[derive(Clone)]
 pub struct Found {
@@ -136,36 +146,48 @@ pub struct Found {
 
 impl Nest {
     /// The first definition of `name` that `accept` takes, in the order of identification.
-    pub fn find(&self, from: ScopeId, name: Name, mut accept: impl FnMut(&Found) -> bool) -> Option<Found> {
-        for scope in self.outwards(from) {
-            let reach =
-                |layer| if layer == scope { Environ::Lexical } else { Environ::Inherited(self[scope].range) };
-            for layer in self.layers(scope) {
-                for &definition in self.defined(layer, name) {
-                    let found = Found { definition, environ: reach(layer) };
-                    if (layer == scope || self[definition].kind != Kind::Label) && accept(&found) {
-                        return Some(found);
-                    }
-                }
-            }
-            for layer in self.layers(scope) {
-                for Revelation { body, holders, .. } in &self[layer].revelations {
-                    for definition in self.published(*body, name) {
-                        let enter =
-                            |environ, &holder| Environ::Invocation { holder, environ: Box::new(environ) };
-                        let found = Found { definition, environ: holders.iter().fold(reach(layer), enter) };
-                        if accept(&found) {
-                            return Some(found);
-                        }
-                    }
-                }
-            }
-        }
-        None
+    pub fn find(&self, from: ScopeId, name: Name, accept: impl Fn(DefinitionId) -> bool) -> Option<Found> {
+        self.search(from, |sight| {
+            let mut namesakes = self.defined(sight.scope, name).iter().copied();
+            let definition = namesakes.find(|&it| accept(it) && self.is_seen(it, sight))?;
+            Some(Found { definition, environ: self.environ(sight) })
+        })
     }
 
     pub fn find_kind(&self, from: ScopeId, name: Name, kinds: &[Kind]) -> Option<Found> {
-        self.find(from, name, |found| kinds.contains(&self[found.definition].kind))
+        self.find(from, name, |definition| kinds.contains(&self[definition].kind))
+    }
+
+    /// Visits the scopes in sight, in the order of identification, until `visit` gives something.
+    pub fn search<T>(&self, from: ScopeId, mut visit: impl FnMut(Sight) -> Option<T>) -> Option<T> {
+        self.outwards(from).find_map(|round| {
+            let own = self.layers(round).map(|layer| Sight { scope: layer, round, layer, revelation: None });
+            let revealed = self.layers(round).flat_map(|layer| {
+                self[layer].revelations.iter().enumerate().flat_map(move |(at, revelation)| {
+                    self.layers(revelation.body).map(move |scope| Sight {
+                        scope,
+                        round,
+                        layer,
+                        revelation: Some(at),
+                    })
+                })
+            });
+            own.chain(revealed).find_map(&mut visit)
+        })
+    }
+
+    /// Of a revealed module only the publications are seen, and of a prefix all but the labels.
+    pub fn is_seen(&self, definition: DefinitionId, sight: Sight) -> bool {
+        match sight.revelation {
+            Some(_) => self[definition].public,
+            None => sight.layer == sight.round || self[definition].kind != Kind::Label,
+        }
+    }
+
+    pub fn environ(&self, Sight { round, layer, revelation, .. }: Sight) -> Environ {
+        let start = if layer == round { Environ::Lexical } else { Environ::Inherited(self[round].range) };
+        let holders = revelation.iter().flat_map(|&at| &self[layer].revelations[at].holders);
+        holders.fold(start, |environ, &holder| Environ::Invocation { holder, environ: Box::new(environ) })
     }
 
     /// A scope and those round it.

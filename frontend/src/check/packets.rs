@@ -98,7 +98,7 @@ impl<'a> Checker<'a> {
     fn check_absence(&mut self, Indicator { name, span }: Indicator) {
         let in_report = REPORT_WORDS.split_whitespace().any(|word| word == self.ast.names.text(name));
         if let Some(found) =
-            self.nest.find(self.here.scope, name, |found| in_report || !self.is_standard(found.definition))
+            self.nest.find(self.here.scope, name, |other| in_report || !self.is_standard(other))
         {
             self.fault(span, Fault::NotAbsent { name, other: self.nest[found.definition].indicator.span });
         }

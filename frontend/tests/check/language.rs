@@ -203,3 +203,14 @@ fn the_whole_prelude_is_free_of_faults() {
     });
     assert_eq!(messages, "");
 }
+
+#[test]
+fn many_operators_of_one_name_obey_the_same_rules() {
+    let declare = |at| format!("MODE S{at} = STRUCT (INT f{at}); OP + = (INT a, S{at} b) S{at}: b;");
+    let many: String = (0..40).map(declare).collect();
+    check(&format!(
+        "{many} f7 OF (1 + LOC S7); 1 + 1; OP + = (UNION (S1, S2) a, CHAR b) BOOL: TRUE; LOC S2 + REPR 1
+         {many} OP + = (REF INT a, UNION (CHAR, REF S30) b) INT: a; SKIP # firmly related #
+         {many} LOC S1 + 1 # no operator #"
+    ));
+}

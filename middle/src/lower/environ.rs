@@ -78,7 +78,9 @@ impl Lowerer<'_> {
     /// Makes `declaration`, which is of a range in hand, stand for `value`.
     pub(super) fn ascribe(&mut self, declaration: DeclarationId, value: Value) {
         let declared = &self.program.declarations[declaration];
-        self.name_value(value, &declared.name);
+        if self.body.inlining.is_empty() {
+            self.name_value(value, &declared.name);
+        }
         if self.plan.homes[declaration] == Home::Value {
             self.body.bindings.insert(declaration, value);
         } else {

@@ -27,6 +27,8 @@ pub enum Command {
     Run(Run),
     /// Report faults, and make nothing
     Check(Input),
+    /// Print the interfaces of the first file: a source, an object, an archive or a .a68i file
+    Interface(Input),
     /// Print the man page, or completions for a shell
     Generate { kind: Generated },
 }
@@ -34,9 +36,10 @@ pub enum Command {
 impl Command {
     pub fn message_format(&self) -> MessageFormat {
         match self {
-            Command::Build(Build { input, .. }) | Command::Run(Run { input, .. }) | Command::Check(input) => {
-                input.message_format
-            }
+            Command::Build(Build { input, .. })
+            | Command::Run(Run { input, .. })
+            | Command::Check(input)
+            | Command::Interface(input) => input.message_format,
             Command::Generate { .. } => MessageFormat::Human,
         }
     }
@@ -49,6 +52,12 @@ pub struct Build {
     /// Where to write the result [default: named after the particular program's file]
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
+    /// Compile the first source to an object; other files only supply interfaces
+    #[arg(short = 'c')]
+    pub compile_only: bool,
+    /// With -c: fit the interface in this object or .a68i file, or fail
+    #[arg(long, value_name = "FILE", requires = "compile_only", value_hint = ValueHint::FilePath)]
+    pub impose: Option<PathBuf>,
     /// Write a stage's result in place of an executable, to standard output unless -o is given
     #[arg(long, value_name = "KIND")]
     pub emit: Option<Emit>,
@@ -76,7 +85,7 @@ pub struct Run {
 
 #[derive(Args, Debug)]
 pub struct Input {
-    /// ALGOL 68 sources, objects, archives, shared libraries, and FORTRAN or C sources
+    /// ALGOL 68 sources, interface files, objects, archives, shared libraries, and FORTRAN or C sources
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
     /// Look in this folder for modules and included files
@@ -146,6 +155,8 @@ pub enum Emit {
     Llvm,
     /// Assembly language
     Asm,
+    /// The first source's interfaces, as a .a68i file
+    Interface,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -1,17 +1,22 @@
 //! `a68llvm build` and `a68llvm check`: from the files of the command line to a result.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use frontend::diagnostic::Diagnostic;
+use frontend::interface::Compiled;
+use frontend::source::RawFile;
 
 use crate::arguments::{Build, Code, Emit, Input, Libraries};
 use crate::compile::{self, Checked};
-use crate::files::Files;
+use crate::files::{Files, is_same_file};
 use crate::foreign::{self, Language};
 use crate::inputs::Inputs;
 use crate::link::Link;
+use crate::objects::{self, Holder, Origin};
 use crate::output;
+use crate::packets::{Packets, Whole};
 use crate::report::{Outcome, Reporter};
 use crate::scratch::Scratch;
 
@@ -19,34 +24,43 @@ pub fn build(request: &Build, reporter: &Reporter) -> Outcome<()> {
     let Build { input, code, libraries, dep_file, .. } = request;
     let job = Job { input, code, cpu: code.cpu.as_deref(), wants_dependencies: dep_file.is_some(), reporter };
     let mut files = Files::new(&input.include);
-    let (bytes, path, mode) = match request.emit {
-        Some(kind) => (job.text(kind, &mut files)?, request.output.clone(), output::PLAIN),
-        None => {
-            let Executable { bytes, program_file } = job.executable(libraries, &mut files)?;
-            let path = request.output.clone().unwrap_or_else(|| named_after(&program_file));
-            (bytes, Some(path), output::EXECUTABLE)
-        }
-    };
-    let Some(path) = path.filter(|path| path != Path::new("-")) else {
-        return output::print(&bytes, reporter);
-    };
+    let is_executable = request.emit.is_none() && !request.compile_only;
+    let product =
+        if is_executable { job.executable(libraries, &mut files) } else { job.part(request, &mut files) }?;
+    let path = request.output.clone().or(product.default_path).filter(|path| path != Path::new("-"));
+    let Some(path) = path else { return output::print(&product.bytes, reporter) };
+    output::refuse_input(&path, &files, reporter)?;
     if let Some(dep_file) = dep_file {
-        output::refuse_input(&path, &files, reporter)?;
         output::write(dep_file, &output::dependency_rule(&path, &files), output::PLAIN, &files, reporter)?;
     }
-    output::write(&path, &bytes, mode, &files, reporter)
+    // Left alone, it tells `make` that the accessors need no recompiling.
+    if request.emit == Some(Emit::Interface)
+        && path.is_file()
+        && fs::read(&path).is_ok_and(|old| old == product.bytes)
+    {
+        return Ok(());
+    }
+    output::write(
+        &path,
+        &product.bytes,
+        if is_executable { output::EXECUTABLE } else { output::PLAIN },
+        &files,
+        reporter,
+    )
 }
 
 pub fn check(input: &Input, reporter: &Reporter) -> Outcome<()> {
     let mut files = Files::new(&input.include);
     let inputs = Inputs::gather(&input.files, &mut files, reporter)?;
     // Freeing the tree would take longer than ending the process.
-    compile::check(inputs.sources, input, &mut files, reporter).map(std::mem::forget)
+    Packets::new(inputs.packets, input, &mut files, reporter).together(inputs.sources).map(std::mem::forget)
 }
 
-/// The name, in the current folder, of the executable for a source.
-fn named_after(source: &Path) -> PathBuf {
-    source.file_stem().unwrap_or("a.out".as_ref()).into()
+/// The name, in the current folder, of what is made from a source.
+fn named_after(source: &Path, ending: &str) -> PathBuf {
+    let mut name = source.file_stem().unwrap_or_default().to_os_string();
+    name.push(ending);
+    name.into()
 }
 
 /// What `build` and `run` have in common.
@@ -59,52 +73,140 @@ pub struct Job<'a> {
     pub reporter: &'a Reporter,
 }
 
-pub struct Executable {
+pub struct Product {
     pub bytes: Vec<u8>,
-    /// The file of the particular program.
-    pub program_file: PathBuf,
+    /// None for standard output.
+    default_path: Option<PathBuf>,
 }
 
 impl Job<'_> {
-    pub fn executable(&self, libraries: &Libraries, files: &mut Files) -> Outcome<Executable> {
+    pub fn executable(&self, libraries: &Libraries, files: &mut Files) -> Outcome<Product> {
         let Job { input, code, cpu, wants_dependencies, reporter } = *self;
-        let inputs = Inputs::gather(&input.files, files, reporter)?;
-        let checked = self.timed("check", || compile::check(inputs.sources, input, files, reporter))?;
-        let program_file = checked.program_file().map(|name| files.outermost(name)).ok_or_else(|| {
-            let hint = "an executable needs one packet that is a program, not a module or an egg";
-            reporter.fail(Diagnostic::error("there is no particular program among the files").hint(hint))
-        })?;
-        let object = compile::translate(&checked, self, None)?;
+        let inputs = self.inputs(libraries, files)?;
+        let Whole { checked, compiled } = self
+            .timed("check", || Packets::new(inputs.packets, input, files, reporter).whole(inputs.sources))?;
+        let own = checked.as_ref().map(|checked| compile::translate(checked, self, None)).transpose()?;
 
         let scratch = &Scratch::new(reporter)?;
-        let mut objects = vec![scratch.write("program.o", &object, reporter)?];
+        let mut objects =
+            Vec::from_iter(own.map(|own| scratch.write("program.o", &own, reporter)).transpose()?);
         if !inputs.foreign.is_empty() {
             let compiler = foreign::Compiler { input, code, cpu, wants_dependencies, scratch, reporter };
             objects.extend(self.timed("foreign sources", || compiler.compile(&inputs.foreign, files))?);
         }
-        objects.extend(inputs.objects);
+        let found = compiled
+            .iter()
+            .filter(|packet| packet.holder == Holder::Object)
+            .map(|packet| packet.path.clone());
+        for path in inputs.objects.into_iter().chain(found) {
+            if !objects.contains(&path) {
+                objects.push(path);
+            }
+        }
+        let holes = checked.iter().flat_map(Checked::holes);
         let link = Link {
             objects,
             shared_libraries: &inputs.shared_libraries,
             libraries,
             has_fortran: inputs.foreign.iter().any(|(language, _)| *language == Language::Fortran),
-            holes: &checked.holes(),
-            sources: &checked.sources,
+            holes: holes.chain(compiled.iter().flat_map(|packet| packet.origin.holes.clone())).collect(),
+            sources: checked.as_ref().map(|checked| &checked.sources),
             scratch,
             reporter,
         };
         let bytes = self.timed("link", || link.run(files))?;
-        std::mem::forget::<Checked>(checked);
-        Ok(Executable { bytes, program_file })
+
+        let in_source = checked.as_ref().and_then(Checked::program_file).map(|name| files.outermost(name));
+        let in_object = compiled.iter().find(|packet| packet.compiled.manifest.is_program).map(|packet| {
+            if packet.holder == Holder::Object {
+                packet.path.clone()
+            } else {
+                packet.origin.source.clone().into()
+            }
+        });
+        std::mem::forget(checked);
+        Ok(Product { bytes, default_path: in_source.or(in_object).map(|file| named_after(&file, "")) })
     }
 
-    fn text(&self, kind: Emit, files: &mut Files) -> Outcome<Vec<u8>> {
-        let sources = Inputs::gather(&self.input.files, files, self.reporter)?.sources;
-        if matches!(kind, Emit::Tokens | Emit::Tree) {
-            return compile::syntax(kind, sources, self.input, files, self.reporter);
+    /// An object, an interface file, or the text of a stage.
+    fn part(&self, request: &Build, files: &mut Files) -> Outcome<Product> {
+        let Job { input, reporter, .. } = *self;
+        let Inputs { mut sources, packets, .. } = self.inputs(&request.libraries, files)?;
+        let Some(RawFile { name, .. }) = sources.first() else {
+            return Err(reporter
+                .fail(Diagnostic::error("there is no ALGOL 68 source to compile"))
+                .for_usage());
+        };
+        let source = name.clone();
+        let default_path = match request.emit {
+            None => Some(named_after(&files.path(&source), ".o")),
+            Some(Emit::Interface) => Some(named_after(&files.path(&source), ".a68i")),
+            Some(_) => None,
+        };
+        let target = request.output.as_ref().or(default_path.as_ref());
+        let imposed = request
+            .impose
+            .as_ref()
+            .map(|path| self.imposed(path, target, request.emit, files))
+            .transpose()?;
+        let mut packets = Packets::new(packets, input, files, reporter);
+        if let Some(kind @ (Emit::Tokens | Emit::Tree)) = request.emit {
+            return Ok(Product {
+                bytes: compile::syntax(kind, sources, input, &mut packets, reporter)?,
+                default_path,
+            });
         }
-        let checked = self.timed("check", || compile::check(sources, self.input, files, self.reporter))?;
-        compile::translate(&checked, self, Some(kind))
+        let checked = self.timed("check", || {
+            if request.compile_only || request.emit == Some(Emit::Interface) {
+                packets.alone(sources.remove(0), sources, imposed)
+            } else {
+                packets.together(sources)
+            }
+        })?;
+        let bytes = match request.emit {
+            Some(Emit::Interface) => objects::interface_file(&checked.manifest),
+            Some(kind) => compile::translate(&checked, self, Some(kind))?,
+            None => {
+                let origin = Origin { source, holes: checked.holes() };
+                objects::with_record(compile::translate(&checked, self, None)?, &checked.manifest, &origin)
+            }
+        };
+        Ok(Product { bytes, default_path })
+    }
+
+    fn inputs(&self, libraries: &Libraries, files: &mut Files) -> Outcome<Inputs> {
+        let mut inputs = Inputs::gather(&self.input.files, files, self.reporter)?;
+        inputs.add_archives(libraries, files, self.reporter)?;
+        Ok(inputs)
+    }
+
+    /// The interfaces of `--impose`. Their file may be the very one that `target` is to replace.
+    fn imposed(
+        &self,
+        path: &PathBuf,
+        target: Option<&PathBuf>,
+        emit: Option<Emit>,
+        files: &mut Files,
+    ) -> Outcome<Compiled> {
+        let mut packets =
+            Inputs::gather(std::slice::from_ref(path), &mut Files::new(&[]), self.reporter)?.packets;
+        let Some(packet) =
+            packets.pop().filter(|packet| packets.is_empty() && packet.holder != Holder::Archive)
+        else {
+            let fault = Diagnostic::error(format!(
+                "{} is neither one compiled packet nor an interface file",
+                path.display()
+            ));
+            return Err(self.reporter.fail(fault.hint("make one with -c or with --emit interface")));
+        };
+        let is_alike = matches!(
+            (emit, packet.holder),
+            (None, Holder::Object) | (Some(Emit::Interface), Holder::InterfaceFile)
+        );
+        if !(is_alike && target.is_some_and(|target| is_same_file(target, path))) {
+            files.note(path);
+        }
+        Ok(packet.compiled)
     }
 
     /// Does one stage, and tells its time under `--time-passes`.

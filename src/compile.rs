@@ -1,36 +1,31 @@
 //! Takes sources through the three stages: frontend, middle and backend.
 
 use frontend::diagnostic::Diagnostic;
-use frontend::source::{RawFile, Sources};
+use frontend::interface::Manifest;
+use frontend::source::{Loader, Position, RawFile, Sources};
 use frontend::typed::{self, UnitKind};
 use llvm_backend::{Error, Output};
 
 use crate::arguments::{Emit, Input};
 use crate::build::Job;
-use crate::files::Files;
 use crate::link::Hole;
 use crate::report::{Outcome, Reporter};
 
-/// A program that the front end has accepted.
+/// Sources that the front end has accepted.
 pub struct Checked {
     pub sources: Sources,
+    pub manifest: Manifest,
     program: typed::Program,
 }
 
-pub fn check(
-    sources: Vec<RawFile>,
-    input: &Input,
-    files: &mut Files,
-    reporter: &Reporter,
-) -> Outcome<Checked> {
-    reporter.progress("checking");
-    let frontend::Analyzed { sources, program, diagnostics, .. } =
-        frontend::analyze(sources, &options(input), files);
+/// Reports what the front end has found, and goes on if there is no error.
+pub fn accept(analyzed: frontend::Analyzed, input: &Input, reporter: &Reporter) -> Outcome<Checked> {
+    let frontend::Analyzed { sources, program, manifest, diagnostics, .. } = analyzed;
     reporter.report(&diagnostics, &sources)?;
     let program = program.expect("a program without errors has a tree");
     let options = middle::Options { checked: true, foreign_int: input.foreign_int };
     reporter.report(&middle::check_foreign_holes(&program, &options), &sources)?;
-    Ok(Checked { sources, program })
+    Ok(Checked { sources, manifest, program })
 }
 
 /// The text of `--emit tokens` or `--emit tree`.
@@ -38,16 +33,16 @@ pub fn syntax(
     kind: Emit,
     sources: Vec<RawFile>,
     input: &Input,
-    files: &mut Files,
+    loader: &mut dyn Loader,
     reporter: &Reporter,
 ) -> Outcome<Vec<u8>> {
     let dump = if kind == Emit::Tokens { frontend::dump_tokens } else { frontend::dump_tree };
-    let frontend::Dump { sources, text, diagnostics } = dump(sources, &options(input), files);
+    let frontend::Dump { sources, text, diagnostics } = dump(sources, &options(input), loader);
     reporter.report(&diagnostics, &sources)?;
     Ok(text.into_bytes())
 }
 
-fn options(input: &Input) -> frontend::Options {
+pub fn options(input: &Input) -> frontend::Options {
     // clap has let through only words that parse.
     frontend::Options {
         stropping: input.stropping.as_deref().and_then(|word| word.parse().ok()),
@@ -103,11 +98,15 @@ impl Checked {
 
     pub fn holes(&self) -> Vec<Hole> {
         let holes = self.program.units.values().filter_map(|unit| match &unit.kind {
-            UnitKind::Foreign { language, name } => Some(Hole {
-                name: name.to_string(),
-                symbol: middle::foreign_symbol(*language, name),
-                span: unit.span,
-            }),
+            UnitKind::Foreign { language, name } => {
+                let Position { line, column } = self.sources.position(unit.span);
+                Some(Hole {
+                    name: name.to_string(),
+                    symbol: middle::foreign_symbol(*language, name),
+                    place: format!("{}:{line}:{column}", self.sources.name(unit.span.file)),
+                    span: Some(unit.span),
+                })
+            }
             _ => None,
         });
         holes.collect()

@@ -9,7 +9,7 @@ use std::io::{self, Read};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use frontend::source::{Found, Loader, RawFile};
+use frontend::source::RawFile;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
@@ -67,7 +67,13 @@ impl Sighting {
 impl<'a> Files<'a> {
     /// `folders` are those of `-I`.
     pub fn new(folders: &'a [PathBuf]) -> Files<'a> {
-        Files { folders, seen: BTreeMap::new(), names: BTreeMap::new(), paths: BTreeMap::new(), includers: BTreeMap::new() }
+        Files {
+            folders,
+            seen: BTreeMap::new(),
+            names: BTreeMap::new(),
+            paths: BTreeMap::new(),
+            includers: BTreeMap::new(),
+        }
     }
 
     /// Reads a source, or says why that cannot be done.
@@ -115,34 +121,42 @@ impl<'a> Files<'a> {
         self.path(self.includers.get(name).map_or(name, String::as_str))
     }
 
-    fn path(&self, name: &str) -> PathBuf {
+    /// The path of a source that has been read.
+    pub fn path(&self, name: &str) -> PathBuf {
         self.paths.get(name).cloned().unwrap_or_else(|| name.into())
     }
 
+    /// The file that `PR include` means in the source `from`, or why it cannot be read.
+    pub fn include(&mut self, path: &str, from: &str) -> Result<RawFile, String> {
+        // Genie looks in the current folder, and programs rely on that.
+        let here = Path::new(path);
+        let found = self.find(&[path.to_string()], &self.path(from));
+        let found = found.or_else(|| (here.is_file() || self.note(here)).then(|| here.to_path_buf()));
+        let file = self
+            .source(&found.ok_or("there is no such file beside this source or in a folder given with -I")?)?;
+        let outermost = self.includers.get(from).map_or(from, String::as_str).to_string();
+        self.includers.entry(file.name.clone()).or_insert(outermost);
+        Ok(file)
+    }
+
+    /// The file that is named after a module, with one of these extensions.
+    pub fn find_module(&mut self, name: &str, extensions: &[&str], from: &Path) -> Option<PathBuf> {
+        let names: Vec<_> =
+            extensions.iter().map(|extension| format!("{}.{extension}", name.to_lowercase())).collect();
+        self.find(&names, from)
+    }
+
     /// The first of these names that is a file beside `from`, or else in each `-I` folder in turn.
-    fn find(&mut self, names: &[String], from: &str) -> Option<PathBuf> {
-        let from = self.path(from);
+    fn find(&mut self, names: &[String], from: &Path) -> Option<PathBuf> {
         let folders = from.parent().into_iter().chain(self.folders.iter().map(PathBuf::as_path));
         let mut candidates = folders.flat_map(|folder| names.iter().map(|name| folder.join(name)));
         candidates.find(|path| path.exists() && !path.is_dir() || self.note(path))
     }
 }
 
-impl Loader for Files<'_> {
-    fn include(&mut self, path: &str, from: &str) -> Result<RawFile, String> {
-        // Genie looks in the current folder, and programs rely on that.
-        let here = Path::new(path);
-        let found = self.find(&[path.to_string()], from);
-        let found = found.or_else(|| (here.is_file() || self.note(here)).then(|| here.to_path_buf()));
-        let file = self.source(&found.ok_or("there is no such file beside this source or in a folder given with -I")?)?;
-        let outermost = self.includers.get(from).map_or(from, String::as_str).to_string();
-        self.includers.entry(file.name.clone()).or_insert(outermost);
-        Ok(file)
-    }
-
-    fn module(&mut self, name: &str, from: &str) -> Result<Option<Found>, String> {
-        let found = self.find(&[format!("{}.a68", name.to_lowercase())], from);
-        let source = found.map(|path| self.source(&path).map_err(|why| format!("{}: {why}", path.display())));
-        Ok(source.transpose()?.map(Found::Source))
-    }
+/// Whether two paths lead to one regular file.
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    let identity =
+        |path| fs::metadata(path).ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()));
+    identity(one).is_some_and(|one| identity(other) == Some(one))
 }

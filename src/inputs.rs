@@ -8,8 +8,11 @@ use std::path::{Path, PathBuf};
 use frontend::diagnostic::Diagnostic;
 use frontend::source::{RawFile, Sources};
 
+use crate::arguments::Libraries;
 use crate::files::Files;
 use crate::foreign::Language;
+use crate::link::find_library;
+use crate::objects::{self, Packet};
 use crate::report::{Outcome, Reporter, cause};
 
 #[derive(Default)]
@@ -19,12 +22,15 @@ pub struct Inputs {
     /// Objects and archives, in order.
     pub objects: Vec<PathBuf>,
     pub shared_libraries: Vec<PathBuf>,
+    /// What the objects, archives and interface files hold of ALGOL 68.
+    pub packets: Vec<Packet>,
 }
 
 enum Kind {
     Algol,
     Foreign(Language),
     Object,
+    InterfaceFile,
     SharedLibrary,
 }
 
@@ -39,23 +45,49 @@ impl Inputs {
                 continue;
             }
             if let Err(why) = inputs.add(path, files) {
-                faults.push(Diagnostic::error(format!("cannot read {}: {why}", path.display())));
+                faults.push(cannot_read(path, &why));
             }
         }
         reporter.report(&faults, &Sources::default())?;
         Ok(inputs)
     }
 
+    /// Reads the interfaces in the archives that `-l` finds in the folders of `-L`.
+    pub fn add_archives(
+        &mut self,
+        libraries: &Libraries,
+        files: &mut Files,
+        reporter: &Reporter,
+    ) -> Outcome<()> {
+        for name in &libraries.names {
+            let found = find_library(name, &libraries.folders, files);
+            if let Some(path) = found.filter(|path| matches!(kind(path), Ok(Kind::Object))) {
+                self.packets.extend(
+                    objects::read_object(&path).map_err(|why| reporter.fail(cannot_read(&path, &why)))?,
+                );
+            }
+        }
+        Ok(())
+    }
+
     fn add(&mut self, path: &Path, files: &mut Files) -> Result<(), String> {
         match kind(path).map_err(|error| cause(&error))? {
             Kind::Algol => self.sources.push(files.source(path)?),
             Kind::Foreign(language) => self.foreign.push((language, path.to_path_buf())),
-            Kind::Object => self.objects.push(path.to_path_buf()),
+            Kind::Object => {
+                self.packets.extend(objects::read_object(path)?);
+                self.objects.push(path.to_path_buf());
+            }
+            Kind::InterfaceFile => self.packets.extend(objects::read_interface_file(path)?),
             Kind::SharedLibrary => self.shared_libraries.push(path.to_path_buf()),
         }
         files.note(path);
         Ok(())
     }
+}
+
+pub fn cannot_read(path: &Path, why: &str) -> Diagnostic {
+    Diagnostic::error(format!("cannot read {}: {why}", path.display()))
 }
 
 fn kind(path: &Path) -> io::Result<Kind> {
@@ -74,6 +106,7 @@ fn kind(path: &Path) -> io::Result<Kind> {
         ([0x7f, b'E', b'L', b'F', .., 3, 0], _) => Ok(Kind::SharedLibrary),
         ([0x7f, b'E', b'L', b'F', ..], _) => Err(io::Error::other("it is neither an object nor a library")),
         _ if start.starts_with(b"!<arch>\n") || start.starts_with(b"!<thin>\n") => Ok(Kind::Object),
+        _ if start.starts_with(objects::MARK) || extension == "a68i" => Ok(Kind::InterfaceFile),
         (_, "o") => Err(io::Error::other("it is damaged, or is not an ELF object")),
         (_, "a") => Err(io::Error::other("it is damaged, or is not an archive")),
         // Some, like libm.so, are linker scripts.

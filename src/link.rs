@@ -11,6 +11,7 @@ use std::process::Output;
 
 use frontend::diagnostic::Diagnostic;
 use frontend::source::{Sources, Span};
+use serde::{Deserialize, Serialize};
 
 use crate::arguments::Libraries;
 use crate::files::Files;
@@ -21,12 +22,17 @@ use crate::tool::{self, as_data};
 static RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
 
 /// A place where the program asks for something of foreign code.
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Hole {
     /// As the program writes it.
     pub name: String,
     /// As the linker knows it.
     pub symbol: String,
-    pub span: Span,
+    /// As `file:line:column`.
+    pub place: String,
+    /// None if the hole is in an object.
+    #[serde(skip)]
+    pub span: Option<Span>,
 }
 
 pub struct Link<'a> {
@@ -35,8 +41,8 @@ pub struct Link<'a> {
     pub shared_libraries: &'a [PathBuf],
     pub libraries: &'a Libraries,
     pub has_fortran: bool,
-    pub holes: &'a [Hole],
-    pub sources: &'a Sources,
+    pub holes: Vec<Hole>,
+    pub sources: Option<&'a Sources>,
     pub scratch: &'a Scratch,
     pub reporter: &'a Reporter,
 }
@@ -55,7 +61,7 @@ impl Link<'_> {
         }
         let said = tool::said(&done).replace(&format!("{}/", self.scratch.path().display()), "");
         if !done.status.success() {
-            self.reporter.report(&self.explain(&said), self.sources)?;
+            self.reporter.report(&self.explain(&said), self.sources.unwrap_or(&Sources::default()))?;
         }
         if !said.is_empty() {
             self.reporter.warn(Diagnostic::warning("the linker has a remark").note(said));
@@ -128,9 +134,11 @@ impl Link<'_> {
                 Some(hole) => Diagnostic::error(format!("nothing defines the foreign `{}`", hole.name)),
                 None => Diagnostic::error(format!("nothing defines `{symbol}`")).note(users(said, symbol)),
             };
-            let error = holes
-                .iter()
-                .fold(error, |error, hole| error.label(hole.span, format!("needs the symbol `{symbol}`")));
+            let need = format!("needs the symbol `{symbol}`");
+            let error = holes.iter().fold(error, |error, hole| match hole.span {
+                Some(span) => error.label(span, &need),
+                None => error.note(format!("the hole at {} {need}", hole.place)),
+            });
             errors.push(error.hint(
                 "add the source, object or library that has it, such as `lib.f90`, `lib.o` or `-llapack`",
             ));

@@ -2,16 +2,22 @@
 //!
 //! Promises: the status is 0 when done, 1 for faults in the input, and 2 for wrong usage.
 
+#[path = "../rt/src/abi.rs"]
+mod abi;
 mod arguments;
 mod build;
 mod cache;
 mod compile;
+mod elf;
 mod files;
 mod foreign;
 mod generate;
 mod inputs;
+mod interface;
 mod link;
+mod objects;
 mod output;
+mod packets;
 mod report;
 mod run;
 mod scratch;
@@ -63,6 +69,7 @@ fn obey(command: &Command, reporter: &Reporter) -> Outcome<()> {
         Command::Build(request) => build::build(request, reporter),
         Command::Run(request) => run::run(request, reporter),
         Command::Check(input) => build::check(input, reporter),
+        Command::Interface(input) => interface::print(input, reporter),
         Command::Generate { kind } => output::print(&generate::text(*kind), reporter),
     }
 }

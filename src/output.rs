@@ -5,12 +5,12 @@
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use frontend::diagnostic::Diagnostic;
 
-use crate::files::Files;
+use crate::files::{Files, is_same_file};
 use crate::report::{Outcome, Reporter, cause};
 use crate::scratch::PostponedSignals;
 
@@ -35,11 +35,7 @@ pub fn print(bytes: &[u8], reporter: &Reporter) -> Outcome<()> {
 }
 
 pub fn refuse_input(path: &Path, files: &Files, reporter: &Reporter) -> Outcome<()> {
-    let identity = |path: &Path| {
-        fs::metadata(path).ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()))
-    };
-    let Some(target) = identity(path) else { return Ok(()) };
-    match files.used().find(|input| identity(input) == Some(target)) {
+    match files.used().find(|input| is_same_file(input, path)) {
         Some(input) => Err(reporter.fail(
             Diagnostic::error(format!(
                 "the output {} would overwrite the input {}",

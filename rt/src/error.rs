@@ -22,6 +22,10 @@ static REPORT: Mutex<String> = Mutex::new(String::new());
 #[cold]
 #[inline(never)]
 pub fn fail(site: &Site, message: fmt::Arguments) -> ! {
+    if cfg!(fuzzing) {
+        // A fuzzer goes on to its next input.
+        std::panic::resume_unwind(Box::new(()));
+    }
     if cfg!(test) {
         panic!("run-time error: {message}");
     }

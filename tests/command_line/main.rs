@@ -4,6 +4,7 @@ mod backtraces;
 mod building;
 mod cache;
 mod linking;
+mod objects;
 mod outputs;
 mod prelude;
 mod resources;

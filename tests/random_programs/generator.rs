@@ -1,0 +1,151 @@
+//! Makes a random program from a seed.
+//!
+//! Promises: the program is well typed, ends, and meets no run-time error. Its output does not depend on the
+//! order of collateral elaboration, because a unit that yields a value assigns only to its own variables.
+
+use std::ops::RangeInclusive;
+
+use crate::modes::Mode;
+
+/// One program in two wordings. Genie's avoids what Genie does not do: it copies the rows that
+/// are passed by value, and has no routine that outlives its range.
+pub struct Program {
+    pub ours: String,
+    pub genies: String,
+}
+
+pub fn generate(seed: u64) -> Program {
+    let mut generator = Generator {
+        random: fastrand::Rng::with_seed(seed),
+        modes: Vec::new(),
+        reach: Vec::new(),
+        own: 0,
+        tags: 0,
+        repeats: 1,
+        cost: 0,
+    };
+    let text = format!("BEGIN\n{}{}\nEND\n", generator.declare_modes(), generator.outermost_series());
+    Program { ours: choose(&text, false), genies: choose(&text, true) }
+}
+
+/// Text that differs between the two wordings.
+pub fn either(ours: &str, genies: &str) -> String {
+    format!("{{{ours}\\{genies}}}")
+}
+
+fn choose(text: &str, is_genies: bool) -> String {
+    // For each `either` that is open, whether its present half is the wanted one.
+    let mut wanted = Vec::new();
+    let mut chosen = String::new();
+    for character in text.chars() {
+        match character {
+            '{' => wanted.push(!is_genies),
+            '\\' => *wanted.last_mut().expect("it is inside braces") = is_genies,
+            '}' => drop(wanted.pop()),
+            _ if wanted.iter().all(|&is_wanted| is_wanted) => chosen.push(character),
+            _ => {}
+        }
+    }
+    chosen
+}
+
+pub struct Generator {
+    pub random: fastrand::Rng,
+    pub modes: Vec<Mode>,
+    /// The definitions in reach, innermost last.
+    pub reach: Vec<(String, Meaning)>,
+    /// Only the definitions from here on may be assigned to or jumped to. At 0, transput is allowed too.
+    pub own: usize,
+    tags: usize,
+    /// How often the text at hand is elaborated, and the work of the routine or program so far.
+    pub repeats: u64,
+    pub cost: u64,
+}
+
+#[derive(Clone)]
+pub enum Meaning {
+    Constant(Mode),
+    Variable(Mode),
+    Counter(RangeInclusive<i64>),
+    Routine(Routine),
+    Label,
+    /// Hidden from the generator, such as the counter that ends a `WHILE` loop.
+    Reserved,
+}
+
+#[derive(Clone)]
+pub struct Routine {
+    pub parameters: Vec<Parameter>,
+    pub result: Option<Mode>,
+    pub is_pure: bool,
+    pub cost: u64,
+}
+
+#[derive(Clone)]
+pub enum Parameter {
+    Value(Mode),
+    Name(Mode),
+    /// A `PROC VOID`, which may be a jump.
+    Action,
+    /// How much deeper the routine may call itself.
+    Depth,
+}
+
+/// Bounds the work of one routine, or of the program.
+const BUDGET: u64 = 20_000;
+
+impl Generator {
+    pub fn fresh(&mut self, stem: &str) -> String {
+        self.tags += 1;
+        format!("{stem}{}", self.tags)
+    }
+
+    pub fn define(&mut self, stem: &str, meaning: Meaning) -> String {
+        let tag = self.fresh(stem);
+        self.reach.push((tag.clone(), meaning));
+        tag
+    }
+
+    pub fn range<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+        let outside = self.reach.len();
+        let result = inside(self);
+        self.reach.truncate(outside);
+        result
+    }
+
+    /// A range that has no effect on what is outside it.
+    pub fn pure<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+        self.range(|generator| {
+            generator.reach.push((String::new(), Meaning::Reserved));
+            let own = std::mem::replace(&mut generator.own, generator.reach.len());
+            let result = inside(generator);
+            generator.own = own;
+            result
+        })
+    }
+
+    pub fn repeated<T>(&mut self, times: u64, inside: impl FnOnce(&mut Self) -> T) -> T {
+        self.repeats *= times;
+        let result = inside(self);
+        self.repeats /= times;
+        result
+    }
+
+    /// Takes the cost from the budget, if it has that much left.
+    pub fn affords(&mut self, cost: u64) -> bool {
+        let total = self.cost + cost * self.repeats;
+        if total <= BUDGET {
+            self.cost = total;
+        }
+        total <= BUDGET
+    }
+
+    /// A random one of the definitions from `first` on that `suits` takes.
+    pub fn pick<T>(&mut self, first: usize, suits: impl Fn(&Meaning) -> Option<T>) -> Option<(String, T)> {
+        let mut found: Vec<_> =
+            self.reach[first..].iter().filter_map(|(tag, meaning)| Some((tag, suits(meaning)?))).collect();
+        let (tag, value) =
+            (!found.is_empty()).then(|| found.swap_remove(self.random.usize(..found.len())))?;
+        Some((tag.clone(), value))
+    }
+}

@@ -1,0 +1,167 @@
+//! The modes of a random program. A fixed row's mode includes its bounds, so no assignation can fail.
+
+use std::rc::Rc;
+
+use crate::generator::Generator;
+
+#[derive(Clone, PartialEq)]
+pub enum Mode {
+    Int,
+    Real,
+    Bool,
+    Char,
+    /// The lower bound and the length of each dimension.
+    Row(Vec<(i64, i64)>, Rc<Mode>),
+    /// From 1, and never empty.
+    Flexible(Rc<Mode>),
+    Structure(Rc<Declared>),
+    Union(Rc<Declared>),
+    /// A name on the heap, and never NIL.
+    Pointer(Rc<Mode>),
+    /// `PROC (INT) INT`, with no side effects.
+    Function,
+}
+
+/// A mode with an indication, and its fields or its members.
+#[derive(PartialEq)]
+pub struct Declared {
+    pub indication: String,
+    pub parts: Vec<Mode>,
+}
+
+impl Declared {
+    pub fn field(&self, index: usize) -> String {
+        format!("{}{index}", self.indication.to_lowercase())
+    }
+}
+
+impl Mode {
+    pub fn actual(&self) -> String {
+        match self {
+            Mode::Row(dimensions, element) => {
+                let bounds =
+                    dimensions.iter().map(|(lower, length)| format!("{lower} : {}", lower + length - 1));
+                format!("[{}] {}", list(bounds), element.actual())
+            }
+            Mode::Flexible(element) => format!("FLEX [1] {}", element.actual()),
+            _ => self.formal(),
+        }
+    }
+
+    pub fn formal(&self) -> String {
+        self.without_bounds("")
+    }
+
+    pub fn reference(&self) -> String {
+        format!("REF {}", self.without_bounds("FLEX "))
+    }
+
+    fn without_bounds(&self, flex: &str) -> String {
+        match self {
+            Mode::Int => "INT".to_string(),
+            Mode::Real => "REAL".to_string(),
+            Mode::Bool => "BOOL".to_string(),
+            Mode::Char => "CHAR".to_string(),
+            Mode::Row(dimensions, element) => {
+                format!("[{}] {}", ",".repeat(dimensions.len() - 1), element.without_bounds(flex))
+            }
+            Mode::Flexible(element) => format!("{flex}[] {}", element.without_bounds(flex)),
+            Mode::Structure(declared) | Mode::Union(declared) => declared.indication.clone(),
+            Mode::Pointer(referent) => referent.reference(),
+            Mode::Function => "PROC (INT) INT".to_string(),
+        }
+    }
+
+    /// About how many plain values one value holds.
+    pub fn size(&self) -> u64 {
+        match self {
+            Mode::Row(dimensions, element) => {
+                dimensions.iter().map(|&(_, length)| length as u64).product::<u64>() * element.size()
+            }
+            Mode::Flexible(element) => 4 * element.size(),
+            Mode::Structure(declared) | Mode::Union(declared) => declared.parts.iter().map(Mode::size).sum(),
+            Mode::Pointer(referent) => referent.size(),
+            _ => 1,
+        }
+    }
+}
+
+pub fn list(items: impl IntoIterator<Item = String>) -> String {
+    items.into_iter().collect::<Vec<_>>().join(", ")
+}
+
+const LARGEST: u64 = 30;
+
+impl Generator {
+    /// Fills the pool of modes, and gives the declarations that it needs.
+    pub fn declare_modes(&mut self) -> String {
+        self.modes =
+            vec![Mode::Int, Mode::Int, Mode::Real, Mode::Bool, Mode::Char, Mode::Flexible(Mode::Char.into())];
+        let mut text = String::new();
+        for letter in 'A'..='G' {
+            let part = Rc::new(self.any_mode());
+            let mode = match self.random.u8(..10) {
+                0..=2 => Mode::Row(vec![self.dimension(6)], part),
+                3 => Mode::Row(vec![self.dimension(3), self.dimension(3)], part),
+                4 | 5 => Mode::Flexible(part),
+                6 if !matches!(*part, Mode::Pointer(_)) => Mode::Pointer(part),
+                7 => Mode::Union(self.union(format!("U{letter}")).into()),
+                _ => {
+                    let parts = (0..self.random.u8(2..5)).map(|_| self.any_mode()).collect();
+                    Mode::Structure(Declared { indication: format!("S{letter}"), parts }.into())
+                }
+            };
+            if mode.size() <= LARGEST {
+                text += &declaration(&mode);
+                self.modes.push(mode);
+            }
+        }
+        text
+    }
+
+    pub fn any_mode(&mut self) -> Mode {
+        self.modes[self.random.usize(..self.modes.len())].clone()
+    }
+
+    /// Mostly one that holds a row, since those are what the compiler borrows, copies and shares.
+    pub fn large_mode(&mut self) -> Mode {
+        (0..3).map(|_| self.any_mode()).max_by_key(Mode::size).expect("three were drawn")
+    }
+
+    pub fn dimension(&mut self, longest: i64) -> (i64, i64) {
+        (if self.random.bool() { 1 } else { self.random.i64(-2..3) }, self.random.i64(2..=longest))
+    }
+
+    fn union(&mut self, indication: String) -> Declared {
+        let mut parts = vec![Mode::Int, Mode::Bool];
+        for _ in 0..3 {
+            let member = self.any_mode();
+            let is_new = parts.iter().all(|part| part.formal() != member.formal());
+            if is_new && !matches!(member, Mode::Union(_) | Mode::Pointer(_)) {
+                parts.push(member);
+            }
+        }
+        Declared { indication, parts }
+    }
+}
+
+fn declaration(mode: &Mode) -> String {
+    match mode {
+        Mode::Structure(declared) => {
+            let fields = declared
+                .parts
+                .iter()
+                .enumerate()
+                .map(|(index, part)| format!("{} {}", part.actual(), declared.field(index)));
+            format!("MODE {} = STRUCT ({});\n", declared.indication, list(fields))
+        }
+        Mode::Union(declared) => {
+            format!(
+                "MODE {} = UNION ({});\n",
+                declared.indication,
+                list(declared.parts.iter().map(Mode::formal))
+            )
+        }
+        _ => String::new(),
+    }
+}

@@ -1,0 +1,221 @@
+//! Series, declarations and void units.
+
+use std::ops::Range;
+
+use crate::generator::{Generator, Meaning};
+use crate::modes::{Mode, list};
+use crate::places::{Place, Use};
+use crate::units::{LONGEST, MODULUS};
+
+impl Generator {
+    pub fn outermost_series(&mut self) -> String {
+        let mut phrases: Vec<_> =
+            self.modes.clone().into_iter().skip(1).map(|mode| self.variable(mode, 0)).collect();
+        phrases.extend((0..self.random.u8(1..4)).map(|_| self.routine_declaration(2)));
+        phrases.push(self.phrases(5..9, 3));
+        phrases.extend((0..3).filter_map(|_| self.call(None, 1)));
+        for (tag, meaning) in self.reach.clone() {
+            if let Meaning::Variable(mode) | Meaning::Constant(mode) = meaning {
+                phrases.push(self.show(&tag, &mode));
+            }
+        }
+        phrases.join(";\n")
+    }
+
+    /// Phrases of the range at hand. The last may be a declaration.
+    pub fn phrases(&mut self, count: Range<u8>, depth: u32) -> String {
+        let phrase = |generator: &mut Self| match generator.random.u8(..3) {
+            0 => generator.declaration(depth),
+            _ => generator.statement(depth),
+        };
+        (0..self.random.u8(count)).map(|_| phrase(self)).collect::<Vec<_>>().join(";\n")
+    }
+
+    fn series(&mut self, depth: u32) -> String {
+        self.range(|generator| format!("{};\n{}", generator.phrases(1..4, depth), generator.show_something()))
+    }
+
+    fn declaration(&mut self, depth: u32) -> String {
+        let (mode, below) = (self.any_mode(), depth.saturating_sub(1));
+        match self.random.u8(..10) {
+            0 | 1 if depth > 1 => return self.routine_declaration(below),
+            2 if depth > 0 => return self.returned_closure(below),
+            3 | 4 => {
+                if let Some(place) = self.place(Use::Read, below) {
+                    let tag = self.define("c", Meaning::Constant(place.mode.clone()));
+                    return format!(
+                        "{} {tag} = {};\n{}",
+                        place.mode.formal(),
+                        place.text,
+                        self.disturbance(&place.mode)
+                    );
+                }
+            }
+            5 | 6 => {
+                if let Some(place) = self.place(Use::Share, below) {
+                    let tag = self.define("n", Meaning::Variable(place.mode.clone()));
+                    return format!("{} {tag} = {}", place.mode.reference(), place.text);
+                }
+            }
+            _ => {}
+        }
+        self.variable(mode, below)
+    }
+
+    fn variable(&mut self, mode: Mode, depth: u32) -> String {
+        let (leap, source) = (if self.random.u8(..4) == 0 { "HEAP " } else { "" }, self.value(&mode, depth));
+        format!("{leap}{} {} := {source}", mode.actual(), self.define("v", Meaning::Variable(mode)))
+    }
+
+    pub fn statement(&mut self, depth: u32) -> String {
+        let below = depth.saturating_sub(1);
+        let statement = match self.random.u8(..if depth == 0 { 8 } else { 18 }) {
+            5 | 6 | 14 | 15 => self.call(None, below),
+            7 => self.jump().map(|jump| format!("IF {} THEN {jump} FI", self.value(&Mode::Bool, 1))),
+            8 => Some(format!(
+                "IF {} THEN\n{}\nELSE\n{}\nFI",
+                self.value(&Mode::Bool, 2),
+                self.series(below),
+                self.series(below)
+            )),
+            9 | 10 if self.affords(20) => Some(self.counted_loop(below)),
+            11 if self.affords(20) => Some(self.other_loop(below)),
+            12 | 16 => Some(self.range(|generator| {
+                let label = generator.define("l", Meaning::Label);
+                let series = generator.series(below);
+                format!("BEGIN\nBEGIN\n{series}\nEND;\n{label}: SKIP\nEND")
+            })),
+            13 => self
+                .conformity(|generator| format!("({})", generator.series(below)), below)
+                .map(|inside| format!("({inside})")),
+            17 => Some(self.show_something()),
+            _ => None,
+        };
+        statement.or_else(|| self.assignation(depth.min(2))).unwrap_or_else(|| "SKIP".to_string())
+    }
+
+    /// Assigns to some name of this mode, or to a part of it.
+    pub fn disturbance(&mut self, mode: &Mode) -> String {
+        match self.place_of(mode, Use::Assign, 0) {
+            Some(text) => {
+                let place =
+                    self.within(Place { text, mode: mode.clone(), is_transient: true }, Use::Assign, 0);
+                self.assignation_to(&place, 1)
+            }
+            None => "SKIP".to_string(),
+        }
+    }
+
+    fn assignation(&mut self, depth: u32) -> Option<String> {
+        let place = self.place(Use::Assign, depth.saturating_sub(1))?;
+        Some(self.assignation_to(&place, depth))
+    }
+
+    fn assignation_to(&mut self, place: &Place, depth: u32) -> String {
+        let (name, may_be_operand) = (&place.text, !place.is_transient && self.random.bool());
+        self.cost += place.mode.size() * self.repeats;
+        match &place.mode {
+            Mode::Int if may_be_operand => format!("({name} +:= {}) MODAB {MODULUS}", self.int(depth)),
+            Mode::Flexible(element) if may_be_operand && **element == Mode::Char => {
+                let more = if self.random.bool() { &place.mode } else { element };
+                format!("IF UPB {name} < {LONGEST} THEN {name} +:= {} FI", self.value(more, depth))
+            }
+            mode => format!("{name} := {}", self.value(mode, depth)),
+        }
+    }
+
+    pub fn jump(&mut self) -> Option<String> {
+        let (label, ()) = self.pick(self.own, |meaning| matches!(meaning, Meaning::Label).then_some(()))?;
+        Some(format!("GOTO {label}"))
+    }
+
+    fn counted_loop(&mut self, depth: u32) -> String {
+        let (lower, length) = self.dimension(4);
+        let upper = lower + length - 1;
+        let steps = match self.random.u8(..4) {
+            0 => format!("FROM {upper} BY -1 TO {lower}"),
+            1 => format!("FROM {lower} BY 1 + {} MOD 2 TO {upper} - {} MOD 3", self.int(1), self.int(1)),
+            _ => format!("FROM {lower} TO {upper}"),
+        };
+        self.range(|generator| {
+            let counter = generator.define("i", Meaning::Counter(lower..=upper));
+            format!(
+                "FOR {counter} {steps} DO\n{}\nOD",
+                generator.repeated(length as u64, |generator| generator.series(depth))
+            )
+        })
+    }
+
+    fn other_loop(&mut self, depth: u32) -> String {
+        let (turns, label) = (self.fresh("t"), self.fresh("again"));
+        let (test, body) =
+            self.repeated(3, |generator| (generator.value(&Mode::Bool, 2), generator.series(depth)));
+        let goes_on = format!("({turns} +:= 1) <= 3 ANDTH {test} OR {turns} = 1");
+        if self.random.bool() {
+            format!("BEGIN INT {turns} := 0;\nWHILE {goes_on} DO\n{body}\nOD\nEND")
+        } else {
+            format!(
+                "BEGIN INT {turns} := 1;\n{label}: BEGIN\n{body}\nEND;\nIF {goes_on} THEN {label} FI\nEND"
+            )
+        }
+    }
+
+    pub fn show_something(&mut self) -> String {
+        match self.place(Use::Read, 0).filter(|_| self.own == 0) {
+            Some(place) => self.show(&place.text, &place.mode),
+            None => self.statement(0),
+        }
+    }
+
+    pub fn show(&mut self, unit: &str, mode: &Mode) -> String {
+        let mark = self.fresh("at ");
+        format!("(INT hash = {}; print ((\"{mark} \", whole (hash, 0), newline)))", self.hash(unit, mode))
+    }
+
+    /// An INT that depends on every part and every bound of the unit's value. The unit is elaborated once.
+    pub fn hash(&mut self, unit: &str, mode: &Mode) -> String {
+        self.cost += self.repeats * mode.size();
+        let (value, sum) = (self.fresh("h"), self.fresh("s"));
+        let mix = |part: String| format!("{sum} := ({sum} * 31 + {part}) MOD 1000003");
+        let steps = match mode {
+            Mode::Int => return format!("INT ({unit})"),
+            Mode::Real => return format!("ENTIER (64 * {unit})"),
+            Mode::Bool | Mode::Char => return format!("ABS {unit}"),
+            Mode::Function => return format!("{unit} (3)"),
+            Mode::Pointer(referent) => {
+                return self.hash(&format!("{} ({unit})", referent.reference()), referent);
+            }
+            Mode::Row(_, element) | Mode::Flexible(element) => {
+                let rank = if let Mode::Row(dimensions, _) = mode { dimensions.len() } else { 1 };
+                let counters: Vec<_> = (0..rank).map(|_| self.fresh("j")).collect();
+                let inner = mix(format!(
+                    "{} + {}",
+                    counters.join(" + "),
+                    self.hash(&format!("{value}[{}]", counters.join(", ")), element)
+                ));
+                counters.iter().enumerate().rfold(inner, |inner, (index, counter)| {
+                    format!("FOR {counter} FROM {0} LWB {value} TO {0} UPB {value} DO {inner} OD", index + 1)
+                })
+            }
+            Mode::Structure(declared) => {
+                let fields = declared.parts.iter().enumerate();
+                let fields = fields.map(|(index, part)| {
+                    mix(self.hash(&format!("({} OF {value})", declared.field(index)), part))
+                });
+                fields.collect::<Vec<_>>().join("; ")
+            }
+            Mode::Union(declared) => {
+                let cases = declared.parts.iter().enumerate().map(|(index, member)| {
+                    let tag = self.fresh("u");
+                    format!(
+                        "({} {tag}): {}",
+                        member.formal(),
+                        mix(format!("{index} + {}", self.hash(&tag, member)))
+                    )
+                });
+                format!("CASE {value} IN {} ESAC", list(cases))
+            }
+        };
+        format!("({} {value} = {unit}; INT {sum} := 1; {steps}; {sum})", mode.formal())
+    }
+}

@@ -60,7 +60,8 @@ impl Generator {
         }
         body += &self.phrases(1..4, depth);
         // A value must survive an assignation to the variable that it may have come from.
-        for (tag, meaning) in self.reach[first..first + routine.parameters.len()].to_vec() {
+        for index in first..first + routine.parameters.len() {
+            let (tag, meaning) = self.reach[index].clone();
             if let Meaning::Constant(mode) = meaning
                 && self.own == 0
                 && self.random.bool()

@@ -164,8 +164,7 @@ impl Generator {
 
     /// The inside of a brief conformity clause on some union.
     pub fn conformity(&mut self, mut case: impl FnMut(&mut Self) -> String, depth: u32) -> Option<String> {
-        let Mode::Union(declared) =
-            self.modes.iter().filter(|mode| matches!(mode, Mode::Union(_))).last()?.clone()
+        let Mode::Union(declared) = self.modes.iter().rfind(|mode| matches!(mode, Mode::Union(_)))?.clone()
         else {
             return None;
         };

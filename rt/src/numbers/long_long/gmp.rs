@@ -2,10 +2,11 @@
 //!
 //! Promises: an `Integer` reuses the storage of an earlier one, so a steady computation calls no allocator.
 
-use std::cell::RefCell;
+use std::cell::Cell;
 use std::cmp::Ordering;
 use std::ffi::{c_char, c_int, c_ulong};
 use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
 use std::ops::Deref;
 
 use super::library::library;
@@ -130,7 +131,7 @@ impl<'a> Mpz<'a> {
     pub fn divided(&self, divisor: &Mpz) -> (Integer, Integer) {
         let mut remainder = Integer::made(|_| {});
         // SAFETY: both results are initialized, and GMP only reads the operands.
-        let divide = |quotient| unsafe { (gmp().tdiv_qr)(quotient, &mut remainder.0, self, divisor) };
+        let divide = |quotient| unsafe { (gmp().tdiv_qr)(quotient, &mut remainder.0.value, self, divisor) };
         (Integer::made(divide), remainder)
     }
 
@@ -154,33 +155,35 @@ impl<'a> Mpz<'a> {
     }
 }
 
-/// An integer that owns its limbs.
-pub struct Integer(Mpz<'static>);
+/// An integer that owns its limbs. It is boxed, since moving the fields that GMP has just written stalls.
+pub struct Integer(ManuallyDrop<Box<Storage>>);
 
-/// The storage of integers that have been dropped.
-struct Spares(Vec<Mpz<'static>>);
+/// An initialized `mpz_t`.
+struct Storage {
+    value: Mpz<'static>,
+    next_spare: Option<Box<Storage>>,
+}
 
 thread_local! {
-    static SPARES: RefCell<Spares> = const { RefCell::new(Spares(Vec::new())) };
+    /// The storage of integers that have been dropped.
+    static SPARES: Cell<Option<Box<Storage>>> = const { Cell::new(None) };
 }
 
 impl Integer {
     /// The integer that `set` leaves in an initialized `mpz_t`.
     #[inline]
     pub fn made(set: impl FnOnce(Out<'static>)) -> Integer {
-        let spare = SPARES.with_borrow_mut(|spares| spares.0.pop());
-        let mut integer = Integer(spare.unwrap_or_else(|| {
-            let mut fresh = Mpz::new(false, &[]);
-            // SAFETY: it only writes the fields.
-            unsafe { (gmp().init)(&mut fresh) };
-            fresh
-        }));
-        set(&mut integer.0);
-        integer
+        let mut storage = SPARES.with(|spares| {
+            let mut storage = spares.take().unwrap_or_else(Storage::new);
+            spares.set(storage.next_spare.take());
+            storage
+        });
+        set(&mut storage.value);
+        Integer(ManuallyDrop::new(storage))
     }
 
     pub fn add_in_place(mut self, other: &Mpz) -> Integer {
-        let own = &raw mut self.0;
+        let own = &raw mut self.0.value;
         // SAFETY: both are sound integers, and GMP lets a result be an operand too.
         unsafe { (gmp().add)(own, own, other) };
         self
@@ -198,25 +201,37 @@ impl Deref for Integer {
     type Target = Mpz<'static>;
 
     fn deref(&self) -> &Self::Target {
-        &self.0
+        &self.0.value
     }
 }
 
 impl Drop for Integer {
     #[inline]
     fn drop(&mut self) {
-        // A thread that is ending may have lost its spares already.
-        if SPARES.try_with(|spares| spares.borrow_mut().0.push(Mpz { ..self.0 })).is_err() {
-            // SAFETY: it was initialized by GMP, and is not used again.
-            unsafe { (gmp().clear)(&mut self.0) }
-        }
+        // SAFETY: the field is not used again.
+        let mut storage = unsafe { ManuallyDrop::take(&mut self.0) };
+        // A thread that is ending may have lost its spares already; the storage is then freed.
+        _ = SPARES.try_with(|spares| {
+            storage.next_spare = spares.take();
+            spares.set(Some(storage));
+        });
     }
 }
 
-impl Drop for Spares {
+impl Storage {
+    #[cold]
+    fn new() -> Box<Storage> {
+        let mut value = Mpz::new(false, &[]);
+        // SAFETY: it only writes the fields.
+        unsafe { (gmp().init)(&mut value) };
+        Box::new(Storage { value, next_spare: None })
+    }
+}
+
+impl Drop for Storage {
     fn drop(&mut self) {
-        // SAFETY: each was initialized by GMP, and nothing else refers to its limbs.
-        self.0.iter_mut().for_each(|spare| unsafe { (gmp().clear)(spare) });
+        // SAFETY: it was initialized by GMP, and nothing else refers to its limbs.
+        unsafe { (gmp().clear)(&mut self.value) }
     }
 }
 

@@ -1,7 +1,8 @@
 //! How a LONG LONG number is stored: in one word, as `mantissa * 10^(9 * exponent)`.
 //!
 //! The word is 0 for zero, odd for an integer of up to 63 bits, and otherwise points at an object of the
-//! collected heap. So most integers take no object, and an integer is also the real number of that value.
+//! collected heap, or two bytes into it if the number is negative. So most integers take no object, a change
+//! of sign takes none, and an integer is also the real number of that value.
 
 use super::gmp::Mpz;
 use crate::layout::Site;
@@ -14,29 +15,35 @@ pub struct Word(*const Header);
 /// The limbs follow it.
 #[repr(C, align(8))]
 struct Header {
-    /// The number of limbs, with the number's sign.
-    size: i32,
+    limbs: u32,
     exponent: i32,
 }
+
+const NEGATIVE: usize = 2;
 
 impl Word {
     pub const ZERO: Word = Word(std::ptr::null());
 
     pub fn new(site: &Site, mantissa: &Mpz, exponent: i64) -> Word {
         let limbs = mantissa.limbs();
-        let sign = if mantissa.is_negative() { -1 } else { 1 };
-        match *limbs {
-            [] => return Word::ZERO,
-            [limb] if exponent == 0 && limb < 1 << 62 => return Word::tagged(sign * limb as i64),
-            _ => {}
-        }
-        let object = memory::allocate_raw(site, size_of::<Header>() + size_of_val(limbs)).cast::<Header>();
-        // SAFETY: the object is fresh and aligned, with room for the header and the limbs.
-        unsafe {
-            object.write(Header { size: sign as i32 * limbs.len() as i32, exponent: exponent as i32 });
-            object.add(1).cast::<u64>().copy_from_nonoverlapping(limbs.as_ptr(), limbs.len());
-        }
-        Word(object)
+        let magnitude = match *limbs {
+            [] => Word::ZERO,
+            [limb] if exponent == 0 && limb < 1 << 62 => Word::tagged(limb as i64),
+            [ref rest @ .., last] => {
+                let object =
+                    memory::allocate_raw(site, size_of::<Header>() + size_of_val(limbs)).cast::<Header>();
+                // SAFETY: the object is fresh and aligned, with room for the header and the limbs.
+                unsafe {
+                    object.write(Header { limbs: limbs.len() as u32, exponent: exponent as i32 });
+                    let room = object.add(1).cast::<u64>();
+                    room.copy_from_nonoverlapping(rest.as_ptr(), rest.len());
+                    // The next operation reads this limb first, and would wait for a wide store.
+                    room.add(rest.len()).write(last);
+                }
+                Word(object)
+            }
+        };
+        if mantissa.is_negative() { magnitude.negated() } else { magnitude }
     }
 
     #[inline]
@@ -66,15 +73,15 @@ impl Word {
             own = [value.unsigned_abs()];
             (Mpz::new(value < 0, &own), 0)
         } else {
+            let object = self.0.map_addr(|address| address & !NEGATIVE);
             // SAFETY: `new` made the object, which never changes. A pointer to its limbs keeps it alive.
-            let (header, limbs) = unsafe {
-                let header = &*self.0;
+            let (limbs, exponent) = unsafe {
                 (
-                    header,
-                    std::slice::from_raw_parts(self.0.add(1).cast(), header.size.unsigned_abs() as usize),
+                    std::slice::from_raw_parts(object.add(1).cast(), (*object).limbs as usize),
+                    (*object).exponent,
                 )
             };
-            (Mpz::new(header.size < 0, limbs), header.exponent.into())
+            (Mpz::new(self.sign() < 0, limbs), exponent.into())
         };
         let result = read(&mantissa, exponent);
         // GMP may hold the only pointer in a form that the collector does not know.
@@ -82,28 +89,25 @@ impl Word {
         result
     }
 
+    #[inline]
     pub fn sign(self) -> i64 {
-        self.read(|mantissa, _| if mantissa.is_negative() { -1 } else { i64::from(!mantissa.is_zero()) })
+        self.small().map_or(if self.0.addr() & NEGATIVE == 0 { 1 } else { -1 }, i64::signum)
     }
 
-    pub fn negated(self, site: &Site) -> Word {
-        self.read(|mantissa, exponent| Word::new(site, &mantissa.signed(!mantissa.is_negative()), exponent))
-    }
-
-    pub fn abs(self, site: &Site) -> Word {
-        if self.sign() < 0 { self.negated(site) } else { self }
+    fn negated(self) -> Word {
+        self.small().map_or(Word(self.0.map_addr(|address| address ^ NEGATIVE)), |value| Word::tagged(-value))
     }
 }
 
 /// Negation, ABS and SIGN are the same for integers and for real numbers.
 #[unsafe(no_mangle)]
-pub extern "C-unwind" fn a68_long_long_neg(site: &Site, number: Word) -> Word {
-    number.negated(site)
+pub extern "C-unwind" fn a68_long_long_neg(_: &Site, number: Word) -> Word {
+    number.negated()
 }
 
 #[unsafe(no_mangle)]
-pub extern "C-unwind" fn a68_long_long_abs(site: &Site, number: Word) -> Word {
-    number.abs(site)
+pub extern "C-unwind" fn a68_long_long_abs(_: &Site, number: Word) -> Word {
+    if number.sign() < 0 { number.negated() } else { number }
 }
 
 #[unsafe(no_mangle)]

@@ -3,6 +3,7 @@
 mod backtraces;
 mod building;
 mod cache;
+mod checks;
 mod linking;
 mod objects;
 mod outputs;

@@ -16,7 +16,7 @@ impl Checker<'_> {
         let found = self.unit(unit);
         let span = found.span;
         if let Form::Value(value) = found.form
-            && self.modes.fixed(self.mode(value.unit)) == Some(mode)
+            && self.modes.fixes(self.mode(value.unit), mode)
         {
             self.refuse_coercion(None, self.mode(value.unit), mode, Strength::Strong, span);
         }

@@ -47,7 +47,7 @@ impl Modes {
             if mode == to || strength >= Strength::Firm && self.finish_firmly(mode, to, &mut route) {
                 return Some(route);
             }
-            if strength == Strength::Strong && self.fixed(mode) == Some(to) {
+            if strength == Strength::Strong && self.fixes(mode, to) {
                 route.push((Coercion::Fixing, to));
                 return Some(route);
             }
@@ -86,6 +86,26 @@ impl Modes {
         route.extend((prefix != from).then_some((Coercion::ToPrefix, prefix)));
         route.extend((prefix != to).then_some((Coercion::Uniting, to)));
         true
+    }
+
+    /// Whether two names differ only in that the second lacks some `FLEX`es of a row, or of a row of rows.
+    pub fn fixes(&self, from: ModeId, to: ModeId) -> bool {
+        let Some(mut pair) = self.referent(from).zip(self.referent(to)).filter(|_| from != to) else {
+            return false;
+        };
+        while pair.0 != pair.1 {
+            match (&self[pair.0], &self[pair.1]) {
+                (
+                    &Mode::Row { rank, element, flexible },
+                    &Mode::Row { rank: to_rank, element: to, flexible: stays },
+                ) if rank == to_rank && (flexible || !stays) => {
+                    pair = (element, to);
+                }
+                _ => return false,
+            }
+        }
+        // The whole slice that does it yields a fixed row.
+        !matches!(self.referent(to).map(|row| &self[row]), Some(Mode::Row { flexible: true, .. }))
     }
 
     /// `REF [] M`, if the mode is `REF FLEX [] M`.

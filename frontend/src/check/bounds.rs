@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Checker;
-use super::declarers::Outline;
+use super::declarers::{Outline, Victal};
 use super::nest::{DefinitionId, ScopeId};
 use crate::ast::{self, DeclarationKind, Declarer, DeclarerId};
 use crate::modes::{Field, Mode, ModeId};
@@ -120,7 +120,9 @@ impl Checker<'_> {
                 list
             }
             &Declarer::Flexible(row) => self.list_bounds(row, scope),
-            Declarer::Structure(fields) => {
+            Declarer::Structure(fields)
+                if self.declarer(declarer, scope, Victal::Actual) != ModeId::ERROR =>
+            {
                 fields.iter().flat_map(|field| self.list_bounds(field.declarer, scope)).collect()
             }
             Declarer::Indication { .. } => match self.outline(declarer, scope) {

@@ -8,6 +8,9 @@ use super::nest::{Found, Kind, ScopeId};
 use crate::ast::{self, Declarer, DeclarerId, Indicator};
 use crate::modes::{Field, Mode, ModeId};
 
+/// The most values that a structure may hold. A few lines can declare one that no machine has room for.
+pub const MOST_FIELDS: u64 = 1 << 16;
+
 /// Only an actual declarer has bounds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Victal {
@@ -149,6 +152,16 @@ impl Checker<'_> {
                     if let Some(first) = seen.insert(tag.name, tag.span) {
                         self.fault(tag.span, Fault::FieldTwice { name: tag.name, first });
                     }
+                }
+                if self.modes.weight(mode) > MOST_FIELDS {
+                    if self.modes[mode]
+                        .parts()
+                        .into_iter()
+                        .all(|field| self.modes.weight(field) <= MOST_FIELDS)
+                    {
+                        self.fault(span, Fault::TooManyFields);
+                    }
+                    return false;
                 }
             }
             Declarer::Union(_) if mode != ModeId::ERROR => {

@@ -59,6 +59,7 @@ pub enum Fault {
     MisplacedFlex(ModeId),
     Unsized(Name),
     TooManyDimensions,
+    TooManyFields,
 
     // Units and their contexts.
     /// `value` is what is left of `found` after all dereferencing and deproceduring.

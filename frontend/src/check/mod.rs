@@ -146,9 +146,7 @@ impl<'a> Checker<'a> {
     fn finish(mut self) -> Checked {
         self.faults.sort_by_key(|(span, _)| (span.file, span.start));
         let words = wording::Words { names: &self.ast.names, modes: &self.modes };
-        let mut diagnostics: Vec<_> =
-            self.faults.iter().map(|(span, fault)| words.of(*span, fault)).collect();
-        diagnostics.dedup();
+        let diagnostics = words.of_all(&self.faults);
         let program = Program { modes: self.modes, precision: self.ast.precision, ..self.program };
         Checked { program, manifest: self.separate.manifest, diagnostics }
     }

@@ -4,8 +4,9 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::classes::Inner;
 use super::fault::Fault;
-use super::nest::ScopeId;
+use super::nest::{Owner, ScopeId};
 use super::prelude::{is_in_prelude, primitive};
 use super::separate::{Hole, stuffing_key};
 use super::series::Series;
@@ -186,6 +187,9 @@ impl<'a> Checker<'a> {
         let check = |this: &mut Self, clause| {
             this.thunk(mode, this.ast.span(clause), |this| this.strong(clause, mode))
         };
+        let is_in_class =
+            self.nest.outwards(place.scope).any(|scope| matches!(self.nest[scope].owner, Owner::Class(..)));
+        self.inner = if is_in_class { Inner::InRoutine } else { Inner::Misplaced };
         let egg = self.at(place, |this| this.stuff(Some(hole), check));
         if let Some(&UnitKind::RoutineText(routine)) = egg.map(|egg| &self.program.units[egg].kind) {
             let routine = &mut self.program.routines[routine];

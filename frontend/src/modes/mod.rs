@@ -139,6 +139,7 @@ pub struct Modes {
     /// Only the modes that are part of themselves.
     by_fingerprint: FxHashMap<u64, ModeId>,
     deflexed: FxHashMap<ModeId, ModeId>,
+    weights: FxHashMap<ModeId, u64>,
     names: FxHashMap<ModeId, Box<str>>,
     /// Each class's direct prefix.
     prefixes: FxHashMap<ModeId, ModeId>,
@@ -153,8 +154,8 @@ struct Entry {
 
 impl Default for Modes {
     fn default() -> Modes {
-        let (entries, by_structure, by_fingerprint, deflexed, names, prefixes) = Default::default();
-        let mut modes = Modes { entries, by_structure, by_fingerprint, deflexed, names, prefixes };
+        let (entries, by_structure, by_fingerprint, deflexed, weights, names, prefixes) = Default::default();
+        let mut modes = Modes { entries, by_structure, by_fingerprint, deflexed, weights, names, prefixes };
         let text = |flexible| Mode::Row { rank: 1, element: ModeId::CHAR, flexible };
         let pointer = |name: &str| Field { name: name.into(), mode: ModeId::POINTER };
         let format = Mode::Struct(vec![pointer("hiddentemplate"), pointer("hiddenparts")]);

@@ -23,6 +23,21 @@ impl Modes {
         }
     }
 
+    /// How many plain values, names and routines a value holds at most, if each row has one element.
+    pub fn weight(&mut self, id: ModeId) -> u64 {
+        if !matches!(self[id], Mode::Row { .. } | Mode::Struct(_) | Mode::Union(_)) {
+            return 1;
+        }
+        if let Some(&weight) = self.weights.get(&id) {
+            return weight;
+        }
+        let is_union = matches!(self[id], Mode::Union(_));
+        let parts = self[id].parts().into_iter().map(|part| self.weight(part));
+        let weight = parts.fold(0, if is_union { u64::max } else { u64::saturating_add });
+        self.weights.insert(id, weight);
+        weight
+    }
+
     /// What deproceduring yields.
     pub fn deprocedured(&self, id: ModeId) -> Option<ModeId> {
         match &self[id] {

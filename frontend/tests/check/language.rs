@@ -214,3 +214,10 @@ fn many_operators_of_one_name_obey_the_same_rules() {
          {many} LOC S1 + 1 # no operator #"
     ));
 }
+
+#[test]
+fn a_mode_that_doubles_and_doubles_is_refused_at_once() {
+    let named: String = (0..70).map(|at| format!("MODE M{} = STRUCT (M{at} a, b);", at + 1)).collect();
+    let nested = format!("{}[1] INT{}", "STRUCT (".repeat(70), " a, b)".repeat(70));
+    check(&format!("MODE M0 = [1] INT; {named} M70 m; SKIP # too large #\n{nested} m; SKIP # too large #"));
+}

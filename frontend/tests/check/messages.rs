@@ -25,3 +25,10 @@ fn each_fault_has_its_message() {
         });
     }
 }
+
+#[test]
+fn a_flood_of_errors_is_counted() {
+    let result = crate::analyze(&format!("{}SKIP", "BOOL (1);\n".repeat(203)));
+    assert_eq!(result.diagnostics.len(), 200);
+    assert_eq!(result.diagnostics[199].notes, ["3 more errors not shown"]);
+}

@@ -3,6 +3,7 @@
 mod hints;
 mod warnings;
 
+use super::declarers::MOST_FIELDS;
 use super::fault::{Fault, Misfit, Moded};
 use super::nest::Kind;
 use super::prelude::is_in_prelude;
@@ -11,13 +12,34 @@ use crate::diagnostic::Diagnostic;
 use crate::modes::{Mode, ModeId, Modes, Strength};
 use crate::source::Span;
 
+/// Nobody reads more errors or warnings than this, and each costs as much as its source line is long.
+const MOST_MESSAGES: usize = 200;
+
 pub struct Words<'a> {
     pub names: &'a Names,
     pub modes: &'a Modes,
 }
 
 impl Words<'_> {
-    pub fn of(&self, span: Span, fault: &Fault) -> Diagnostic {
+    /// The first errors and the first warnings, and how many more there are of each.
+    pub fn of_all(&self, faults: &[(Span, Fault)]) -> Vec<Diagnostic> {
+        let (warnings, errors): (Vec<_>, Vec<_>) =
+            faults.iter().partition(|(_, fault)| matches!(fault, Fault::Warning(_)));
+        let mut diagnostics = Vec::new();
+        for (faults, noun) in [(errors, "error"), (warnings, "warning")] {
+            diagnostics.extend(faults.iter().take(MOST_MESSAGES).map(|(span, fault)| self.of(*span, fault)));
+            if let Some(last) = diagnostics.last_mut().filter(|_| faults.len() > MOST_MESSAGES) {
+                last.notes.push(format!(
+                    "{} not shown",
+                    counted(faults.len() - MOST_MESSAGES, &format!("more {noun}"))
+                ));
+            }
+        }
+        diagnostics.dedup();
+        diagnostics
+    }
+
+    fn of(&self, span: Span, fault: &Fault) -> Diagnostic {
         let error = |title: &str, label: &str| Diagnostic::error(title).label(span, label);
         let (n, m) = (|name: &Name| self.name(*name), |mode: &ModeId| self.modes.display(*mode));
         match fault {
@@ -96,6 +118,10 @@ impl Words<'_> {
             }
             Fault::Unsized(name) => error(&format!("{} has no LONG or SHORT form", n(name)), "")
                 .note("INT, REAL, COMPL, BITS and BYTES have sizes"),
+            Fault::TooManyFields => error(
+                "this structure is too large",
+                &format!("with those of its structures, it has over {MOST_FIELDS} fields"),
+            ),
             Fault::TooManyDimensions => error(&format!("a row may have at most {} dimensions", u8::MAX), ""),
 
             &Fault::NoCoercion { found, value, wanted, strength, slip } => {
@@ -311,7 +337,7 @@ impl Words<'_> {
             .label(*replaced, m(&modes[0])),
             Fault::MisplacedInner => error("INNER must stand in the body of a class", ""),
             Fault::InnerInRoutine => error("INNER must stand in the class's own body", "").note(
-                "a routine text, format text, module, parallel clause or mode declaration may not hold it",
+                "no routine, format, module, parallel clause, mode declaration or separate egg may hold it",
             ),
             Fault::SecondInner { first } => {
                 error("a class's body may have only one INNER", "the second").label(*first, "the first")

@@ -31,6 +31,20 @@ const fn program(name: &'static str, size: u64, genie_size: u64) -> Benchmark {
     Benchmark { name, folder: "programs", twin: C, linked: &[], size, genie_size: Some(genie_size), input }
 }
 
+/// Unlike clang, gcc takes FORTRAN sources too.
+const GCC: Twin = Twin { extension: "c", compilers: &["gcc"] };
+
+/// One that Genie cannot run.
+const fn beside(
+    folder: &'static str,
+    name: &'static str,
+    twin: Twin,
+    linked: &'static [&'static str],
+    size: u64,
+) -> Benchmark {
+    Benchmark { folder, twin, linked, genie_size: None, ..program(name, size, 0) }
+}
+
 pub const SUITE: &[Benchmark] = &[
     program("matrix", 400, 80),
     program("heat", 20_000, 150),
@@ -59,6 +73,10 @@ pub const SUITE: &[Benchmark] = &[
     program("print", 800_000, 150_000),
     program("printf", 800_000, 100_000),
     Benchmark { input: records, ..program("read", 1_000_000, 200_000) },
+    beside("classes", "shapes", Twin { extension: "cpp", compilers: &["clang++-19"] }, &[], 60_000),
+    beside("foreign", "call-c", GCC, &["scalars.f90"], 200_000_000),
+    beside("foreign", "call-fortran", GCC, &["scalars.f90"], 200_000_000),
+    beside("foreign", "dgemm", Twin { extension: "f90", compilers: &["gfortran"] }, &["-lblas"], 1000),
 ];
 
 fn records(out: &mut dyn Write, size: u64) -> io::Result<()> {

@@ -16,14 +16,17 @@ use libtest_mimic::{Arguments, Failed, Trial};
 
 fn main() -> ExitCode {
     let pages = fs::read_dir("docs").expect("the manual").flatten().map(|entry| entry.path());
-    let trials = pages.chain(["README.md".into()]).map(|page| Trial::test(page.display().to_string(), move || test(&page)));
+    let trials = pages
+        .chain(["README.md".into()])
+        .map(|page| Trial::test(page.display().to_string(), move || test(&page)));
     libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit_code()
 }
 
 fn test(page: &Path) -> Result<(), Failed> {
     let (text, folder) = (fs::read_to_string(page)?, tempfile::tempdir()?);
     check_links(page, &text)?;
-    let blocks: Vec<_> = text.split("\n```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')).collect();
+    let blocks: Vec<_> =
+        text.split("\n```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')).collect();
     for (index, &(kind, content)) in blocks.iter().enumerate() {
         if let Some((_, name)) = kind.split_once(" file=") {
             fs::write(folder.path().join(name), format!("{content}\n"))?;
@@ -58,7 +61,8 @@ fn expect(folder: &Path, command: &str, wanted: &str) -> Result<(), Failed> {
     shell.args(["-c", &format!("exec 2>&1; {command}")]).current_dir(folder).stdin(Stdio::null());
     let done = shell.env("PATH", path).env("A68LLVM_CACHE", folder.join(".cache")).output()?;
     let found = String::from_utf8_lossy(&done.stdout);
-    let [found_lines, wanted_lines] = [&*found, wanted].map(|text| text.lines().map(str::trim_end).collect::<Vec<_>>());
+    let [found_lines, wanted_lines] =
+        [&*found, wanted].map(|text| text.lines().map(str::trim_end).collect::<Vec<_>>());
     if matches(&found_lines, &wanted_lines) && (done.status.success() || wanted.contains("error")) {
         return Ok(());
     }

@@ -4,6 +4,7 @@ mod backtraces;
 mod building;
 mod cache;
 mod checks;
+mod frames;
 mod linking;
 mod objects;
 mod outputs;

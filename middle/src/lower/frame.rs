@@ -5,6 +5,7 @@
 //! a layer, in the order of the interface.
 
 use super::Lowerer;
+use super::environ::{Frame, Vantage};
 use super::task::symbol_word;
 use crate::frames::{Home, RangeKind};
 use crate::mir::{Constant, FrameKind, FrameLayout, TypeId, Value};
@@ -43,15 +44,15 @@ impl Lowerer<'_> {
             let outer = self.plan.link(range).map(|link| self.frame_of(link));
             let frame = self.new_frame(range, outer);
             self.body.frames.insert(range, frame);
-            if self.plan.has_nest(range) {
-                let nest = self.nest_round(range, super::environ::Vantage::Here);
-                self.initialize(range, Slot::Nest(range), frame, nest);
-            }
+        }
+        if self.plan.has_nest(range) {
+            let (frame, nest) = (self.instance(range), self.nest_round(range, Vantage::Here));
+            self.initialize(range, Slot::Nest(range), frame, nest);
         }
     }
 
     /// A frame of a range or an object, linked to `outer`.
-    pub(super) fn new_frame(&mut self, range: RangeId, outer: Option<super::environ::Frame>) -> Value {
+    pub(super) fn new_frame(&mut self, range: RangeId, outer: Option<Frame>) -> Value {
         let layout = self.layout(range);
         let frame = self.generate(layout.ty);
         self.name_value(frame, "frame");

@@ -4,6 +4,7 @@ use std::sync::atomic::Ordering::{Acquire, Release};
 
 use crate::error::fail;
 use crate::layout::{Site, Template};
+use crate::memory;
 
 #[derive(Debug)]
 pub enum Step {
@@ -116,7 +117,7 @@ impl Pattern {
 
 #[inline]
 pub fn steps(site: &Site, template: &Template) -> &'static [Step] {
-    // SAFETY: only `remember` sets the cache, to steps that are never freed.
+    // SAFETY: only `remember` sets the cache, to steps that live as long as the template.
     match unsafe { template.cache.load(Acquire).cast::<Vec<Step>>().as_ref() } {
         Some(steps) => steps,
         None => remember(site, template),
@@ -126,9 +127,10 @@ pub fn steps(site: &Site, template: &Template) -> &'static [Step] {
 #[cold]
 fn remember(site: &Site, template: &Template) -> &'static [Step] {
     let steps = decode(template.bytes()).unwrap_or_else(|| fail(site, format_args!("the format is damaged")));
-    let steps: &'static Vec<Step> = Box::leak(Box::new(steps));
-    template.cache.store(std::ptr::from_ref(steps).cast_mut().cast(), Release);
-    steps
+    let steps = memory::store_dropping(site, steps);
+    template.cache.store(steps.cast(), Release);
+    // SAFETY: the collector sees the cache, since the template is a static of the program.
+    unsafe { &*steps }
 }
 
 fn decode(mut bytes: &'static [u8]) -> Option<Vec<Step>> {

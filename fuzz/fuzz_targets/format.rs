@@ -38,14 +38,20 @@ unsafe extern "C-unwind" {
 fn main() {
     type Target = unsafe extern "C" fn(*const u8, usize) -> c_int;
     unsafe extern "C" {
-        fn LLVMFuzzerRunDriver(count: &mut c_int, arguments: &mut *const *const c_char, target: Target) -> c_int;
+        fn LLVMFuzzerRunDriver(
+            count: &mut c_int,
+            arguments: &mut *const *const c_char,
+            target: Target,
+        ) -> c_int;
         fn LLVMFuzzerTestOneInput(data: *const u8, size: usize) -> c_int;
     }
     extern "C-unwind" fn program() {
         let words: Vec<_> = std::env::args().filter_map(|word| CString::new(word).ok()).collect();
         let arguments: Vec<_> = words.iter().map(|word| word.as_ptr()).collect();
         // SAFETY: the arguments outlive the call.
-        unsafe { LLVMFuzzerRunDriver(&mut (words.len() as c_int), &mut arguments.as_ptr(), LLVMFuzzerTestOneInput) };
+        unsafe {
+            LLVMFuzzerRunDriver(&mut (words.len() as c_int), &mut arguments.as_ptr(), LLVMFuzzerTestOneInput)
+        };
     }
     // SAFETY: the runtime takes its arguments from the standard library.
     unsafe { a68_main(0, ptr::null(), program) };
@@ -123,7 +129,8 @@ fn format(data: &mut Unstructured, repetitions: &mut u64, inner: Option<Format>)
         }
     });
     let bytes = Text::new(SITE, &encoded.bytes);
-    let template = Template { cache: ptr::null_mut::<u8>().into(), length: bytes.len() as u64, bytes: bytes.row.base };
+    let template =
+        Template { cache: ptr::null_mut::<u8>().into(), length: bytes.len() as u64, bytes: bytes.row.base };
     Ok(Some(Format { template: store(SITE, template), parts: units.base.cast() }))
 }
 

@@ -84,13 +84,21 @@ impl Magnitude {
         }
     }
 
-    /// Whether adding half a unit of the digit `after` the point, at the number's own precision, gives
-    /// more than ten to the `power`.
-    pub fn rounds_above(&self, after: usize, power: i64) -> bool {
-        match self {
+    /// How many of `after` decimals Genie shows in a field of no width, if ten to the `power` is the
+    /// number's first digit. It drops those whose half unit is lost when it is added to that power.
+    pub fn decimals_shown(&self, after: usize, power: i64) -> usize {
+        let shows = |&after: &usize| match self {
             Self::Double(value) => value + 0.5 * power_of_ten(-(after as i64)) > power_of_ten(power),
             Self::Quad(value) => *value + half_unit(after) > Quad::power_of_ten(power),
-            Self::Decimal(_) => true,
+            Self::Decimal(_) => self.compare_with_power(power).is_ne(),
+        };
+        match self {
+            _ if shows(&after) => after,
+            // Its precision is counted in places of nine digits.
+            Self::Decimal(value) => {
+                value.shown.checked_sub(power as usize / 9 * 9).map_or(after, |most| after.min(most))
+            }
+            _ => (0..after.min(LONG_REAL_WIDTH + 4)).rev().find(shows).unwrap_or(after),
         }
     }
 

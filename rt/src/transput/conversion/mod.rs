@@ -184,10 +184,13 @@ fn fixed_magnitude(negative: bool, magnitude: &Magnitude, width: i64, after: i64
     let mut before = magnitude.put_digits(after, out);
     let length = |before: usize, after: usize| before + after + usize::from(after > 0);
     if width == 0 {
-        // Genie drops the digits whose half unit is lost when it is added to a power of ten.
-        let shows = |&after: &usize| magnitude.rounds_above(after, before as i64 - 1);
-        if before > 0 && out[start] == b'1' && !shows(&after) {
-            after = (0..after.min(LONG_REAL_WIDTH + 4)).rev().find(shows).unwrap_or(after);
+        let shown = if before > 0 && out[start] == b'1' {
+            magnitude.decimals_shown(after, before as i64 - 1)
+        } else {
+            after
+        };
+        if shown < after {
+            after = shown;
             out.truncate(start);
             before = magnitude.put_digits(after, out);
         }

@@ -57,7 +57,9 @@ fn main() {
     unsafe { a68_main(0, ptr::null(), program) };
 }
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| _ = run(&mut Unstructured::new(data)));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let _ = run(&mut Unstructured::new(data));
+});
 
 thread_local! {
     static CALLS: Cell<u32> = const { Cell::new(0) };
@@ -65,8 +67,8 @@ thread_local! {
 
 fn run(data: &mut Unstructured) -> Result<()> {
     let mut repetitions = 1;
-    let inner = format(data, &mut repetitions, None)?;
-    let Some(outer) = format(data, &mut repetitions, inner)?.or(inner) else { return Ok(()) };
+    let inner = format(data, &mut repetitions, Format { template: ptr::null(), parts: ptr::null() })?;
+    let outer = format(data, &mut repetitions, inner)?;
     let count = data.int_in_range(1..=7)?;
     let [values, names] = [(); 2].map(|()| Row::from_fn(SITE, count, |_| item(&FORMAT, outer)));
     for index in 1..count {
@@ -101,8 +103,8 @@ fn run(data: &mut Unstructured) -> Result<()> {
     Ok(())
 }
 
-/// A format whose format patterns invoke `inner`; nothing if the checker refuses its text.
-fn format(data: &mut Unstructured, repetitions: &mut u64, inner: Option<Format>) -> Result<Option<Format>> {
+/// A format whose format patterns invoke `inner`.
+fn format(data: &mut Unstructured, repetitions: &mut u64, inner: Format) -> Result<Format> {
     let mut repeat = |count: u64| {
         let allowed = count.min(MOST_REPETITIONS / *repetitions);
         *repetitions *= allowed.max(1);
@@ -110,19 +112,28 @@ fn format(data: &mut Unstructured, repetitions: &mut u64, inner: Option<Format>)
     };
     let mut tokens = Vec::new();
     for _ in 0..data.int_in_range(0..=24)? {
-        tokens.push(match data.arbitrary()? {
+        let byte = data.arbitrary()?;
+        tokens.push(match byte {
             letter @ b'a'..=b'z' => Token::Letter(letter),
             sign @ (b'+' | b'-' | b'.' | b',' | b'(' | b')' | b'%' | b'/') => Token::Sign(sign),
             length @ 0..8 => Token::Literal(data.bytes(length.into())?.to_vec()),
-            number @ 128.. => Token::Number(repeat(u64::from(number) - 128)),
+            number @ 192.. => Token::Number(repeat(u64::from(number) - 192)),
+            frame @ 128.. => Token::Letter(b"zdzdaseirgxl"[usize::from(frame) % 12]),
             _ => Token::Unit,
         });
+        if byte == b'n' {
+            tokens.push(Token::Unit);
+        }
     }
-    let tokens: Vec<_> = tokens.into_iter().map(|token| (token, ())).collect();
-    let Ok(encoded) = encode(&tokens, ()) else { return Ok(None) };
-    let no_format = Format { template: ptr::null(), parts: ptr::null() };
+    // Few lists of tokens are formats, so the token at each fault is dropped until this one is.
+    let encoded = loop {
+        match encode(&tokens.iter().cloned().zip(0..).collect::<Vec<_>>(), 0) {
+            Ok(encoded) => break encoded,
+            Err(fault) => drop(tokens.remove(fault.span)),
+        }
+    };
     let units = Row::from_fn(SITE, encoded.units.len(), |index| match encoded.units[index] {
-        Yield::Format => routine(constant::<Format> as _, inner.unwrap_or(no_format)),
+        Yield::Format => routine(constant::<Format> as _, inner),
         Yield::Int => {
             let count = i64::from(data.arbitrary::<i16>().unwrap_or(1));
             routine(constant::<i64> as _, if count > 0 { repeat(count as u64) as i64 } else { count })
@@ -131,7 +142,7 @@ fn format(data: &mut Unstructured, repetitions: &mut u64, inner: Option<Format>)
     let bytes = Text::new(SITE, &encoded.bytes);
     let template =
         Template { cache: ptr::null_mut::<u8>().into(), length: bytes.len() as u64, bytes: bytes.row.base };
-    Ok(Some(Format { template: store(SITE, template), parts: units.base.cast() }))
+    Ok(Format { template: store(SITE, template), parts: units.base.cast() })
 }
 
 /// A run-time error and a jump both unwind to here. A panic never does: libFuzzer's hook aborts first.

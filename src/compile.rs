@@ -59,11 +59,7 @@ pub fn translate(checked: &Checked, job: &Job, emit: Option<Emit>) -> Outcome<Ve
     if emit == Some(Emit::Layout) {
         return Ok(program.layouts().to_string().into_bytes());
     }
-    let options = middle::passes::Options {
-        optimize: code.optimization > 0,
-        debug: code.debug,
-        skip: code.skip_pass.clone(),
-    };
+    let options = middle::passes::Options { optimize: code.optimization > 0, skip: code.skip_pass.clone() };
     job.tell_times(&middle::passes::run(&mut program, &options));
     let output = match emit {
         Some(Emit::Mir) => return Ok(program.to_string().into_bytes()),

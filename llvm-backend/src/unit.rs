@@ -53,7 +53,7 @@ pub fn translate<'ctx>(
         program,
         module: &module,
         layouts: Layouts::new(context, &program.types),
-        debug: DebugInfo::new(context, &module, program, options),
+        debug: DebugInfo::new(context, machine, &module, program, options)?,
         readable,
         functions: PrimaryMap::new(),
         externals: PrimaryMap::new(),
@@ -64,6 +64,11 @@ pub fn translate<'ctx>(
         tags: RefCell::default(),
     };
     unit.declare()?;
+    for variable in program.variables.values() {
+        if let mir::Reach::Global(global) = variable.reach {
+            unit.debug.declare_global(variable, unit.globals[global]);
+        }
+    }
     for function in program.functions.keys() {
         body::translate(&unit, function)?;
     }

@@ -7,8 +7,10 @@ mod memory;
 mod rows;
 mod storage;
 mod unions;
+mod variables;
 
 use crate::Emit;
+use crate::debug::Ranges;
 use crate::signature::Passing;
 use crate::unit::Unit;
 use cranelift_entity::SecondaryMap;
@@ -16,7 +18,7 @@ use inkwell::basic_block::BasicBlock;
 use inkwell::builder::Builder;
 use inkwell::debug_info::DISubprogram;
 use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, IntValue, PhiValue, PointerValue};
-use middle::mir::{Block, Callee, Function, FunctionId, Op, Site, Terminator, TypeId, Value};
+use middle::mir::{Block, Callee, Function, FunctionId, Op, Site, Terminator, TypeId, Value, VariableId};
 use rustc_hash::FxHashMap;
 
 /// The scalars of one value.
@@ -28,6 +30,9 @@ struct Body<'ctx, 'a> {
     function: &'a Function,
     llvm: FunctionValue<'ctx>,
     subprogram: Option<DISubprogram<'ctx>>,
+    ranges: Ranges<'ctx>,
+    /// Where the debugger finds the addresses of variables.
+    slots: FxHashMap<VariableId, PointerValue<'ctx>>,
     builder: Builder<'ctx>,
     /// Stands in the block that holds the allocas.
     prologue: Builder<'ctx>,
@@ -56,6 +61,8 @@ pub fn translate<'ctx, 'a>(unit: &'a Unit<'ctx, 'a>, id: FunctionId) -> Emit {
         function,
         llvm: unit.functions[id],
         subprogram: unit.debug.subprogram(id),
+        ranges: Ranges::default(),
+        slots: FxHashMap::default(),
         builder: unit.context.create_builder(),
         prologue: unit.context.create_builder(),
         values: SecondaryMap::new(),
@@ -105,6 +112,7 @@ impl<'ctx> Body<'ctx, '_> {
             }
         }
         self.open_loans(order)?;
+        self.open_variables(order)?;
         if let Some(start) = function.site {
             self.locate(Site::Source(start));
         }
@@ -184,6 +192,7 @@ impl<'ctx> Body<'ctx, '_> {
             Op::Store { address, value: stored, .. } => self
                 .store(self.pointer(address), self.ty(stored), &self.scalars(stored), self.regions(value))
                 .map(none),
+            Op::Describe { variable, address } => self.describe(variable, address).map(none),
             Op::Call { callee, ref arguments } => self.call(callee, arguments, ty),
         }
     }
@@ -240,7 +249,12 @@ impl<'ctx> Body<'ctx, '_> {
             && let (Some(subprogram), Some(start), Site::Source(site)) =
                 (self.subprogram, self.function.site, site)
         {
-            self.builder.set_current_debug_location(self.unit.debug.location(subprogram, start, site));
+            self.builder.set_current_debug_location(self.unit.debug.location(
+                subprogram,
+                &self.ranges,
+                start,
+                site,
+            ));
         }
     }
 

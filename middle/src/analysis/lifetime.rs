@@ -46,7 +46,7 @@ impl<'a> Lifetimes<'a> {
                 // A descriptor does not change with its elements.
                 if !matches!(
                     function.op(value),
-                    Op::Lower(..) | Op::Upper(..) | Op::Stride(..) | Op::Check(_)
+                    Op::Lower(..) | Op::Upper(..) | Op::Stride(..) | Op::Check(_) | Op::Describe { .. }
                 ) {
                     function.op(value).for_each_operand(|operand| note(operand, place));
                 }

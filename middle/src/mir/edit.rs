@@ -1,11 +1,11 @@
 //! The changes to a function that several passes make: new values and blocks, substitution, and copying.
 
 use super::{
-    Block, BlockData, Constant, Function, FunctionId, Linkage, Op, Program, Site, Terminator, TypeId, Value,
-    ValueData,
+    BinaryOp, Block, BlockData, Constant, Function, FunctionId, Linkage, Op, Overflow, Program, Site,
+    Terminator, TypeId, Value, ValueData,
 };
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Program {
     /// Lends one function out, so that it can change while the rest of the program is at hand.
@@ -67,6 +67,27 @@ impl Function {
         rest
     }
 
+    /// Works a value out again at the end of a block, with those of its operands that are `inside`.
+    /// No copy fails of an overflow.
+    pub fn recompute(
+        &mut self,
+        value: Value,
+        block: Block,
+        inside: &FxHashSet<Value>,
+        copies: &mut FxHashMap<Value, Value>,
+    ) -> Value {
+        if !inside.contains(&value) || copies.contains_key(&value) {
+            return copies.get(&value).copied().unwrap_or(value);
+        }
+        let mut data = self.values[value].clone();
+        data.op.for_each_operand_mut(|operand| *operand = self.recompute(*operand, block, inside, copies));
+        data.op.set_overflow(Overflow::Wraps);
+        let copy = self.values.push(data);
+        self.blocks[block].instructions.push(copy);
+        copies.insert(value, copy);
+        copy
+    }
+
     /// The instructions that the entry reaches, each after those that it uses.
     pub fn instructions(&self) -> impl Iterator<Item = (Block, Value)> {
         let of_block =
@@ -80,6 +101,19 @@ impl Function {
 
     pub fn ty(&self, value: Value) -> TypeId {
         self.values[value].ty
+    }
+}
+
+impl Op {
+    /// Does nothing to an operation that cannot overflow.
+    pub fn set_overflow(&mut self, new: Overflow) {
+        if let Op::Binary(
+            BinaryOp::Add(overflow) | BinaryOp::Subtract(overflow) | BinaryOp::Multiply(overflow),
+            ..,
+        ) = self
+        {
+            *overflow = new;
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 //! Pointers are untyped; each access names the type that it moves. Storage is always reached with the
 //! types that it was generated with, and a union is only ever moved whole.
 
+mod debug;
 mod edit;
 mod graph;
 mod op;
@@ -10,6 +11,7 @@ mod print;
 mod types;
 mod verify;
 
+pub use debug::{Description, Form, Reach, Variable};
 pub use edit::{Copier, Substitution};
 pub use graph::Dominators;
 pub use op::{
@@ -36,6 +38,9 @@ pub struct Program {
     pub entry: Option<FunctionId>,
     /// Other objects may call this program's routines, hand it routines of their own and use its storage.
     pub open: bool,
+    /// These two are empty unless a debugger is to be served.
+    pub variables: PrimaryMap<VariableId, Variable>,
+    pub descriptions: PrimaryMap<DescriptionId, Description>,
     /// The sites in code that was inlined, for backtraces.
     pub inlined: FxHashMap<SiteId, Inlined>,
     /// For an instruction that touches memory, the region of each of its `Types::slots`.
@@ -133,7 +138,7 @@ pub enum Site {
     Caller,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct SourcePlace {
     pub file: u32,
     pub line: u32,
@@ -217,4 +222,4 @@ macro_rules! ids {
     )*};
 }
 ids!(FunctionId "function", ExternalId "external", GlobalId "global", SiteId "site", Block "b", Value "v");
-ids!(Region "region");
+ids!(Region "region", VariableId "variable", DescriptionId "description");

@@ -1,6 +1,6 @@
 //! The operations of MIR.
 
-use super::{Block, ExternalId, FunctionId, GlobalId, SiteId, TypeId, Value};
+use super::{Block, ExternalId, FunctionId, GlobalId, SiteId, TypeId, Value, VariableId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
@@ -125,6 +125,11 @@ pub enum Op {
         module: Box<str>,
         frame: Value,
         invoked: bool,
+    },
+    /// Tells a debugger that the variable is at this address from here on, which keeps it in storage.
+    Describe {
+        variable: VariableId,
+        address: Value,
     },
 }
 
@@ -332,6 +337,7 @@ macro_rules! operands {
             | Op::GenerateRow { count: a, .. }
             | Op::FieldAddress { base: a, .. }
             | Op::Load(a)
+            | Op::Describe { address: a, .. }
             | Op::Access { frame: a, .. }
             | Op::Check(Check::NotNil(a) | Check::Callable(a)) => $visit(a),
             Op::Binary(_, a, b)

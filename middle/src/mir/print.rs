@@ -169,6 +169,7 @@ impl Printer<'_> {
             Op::GenerateRow { element, placement, .. } => {
                 format!("generate_row.{} {},", word(placement), ty(element))
             }
+            Op::Describe { variable, .. } => format!("describe {},", self.program.variables[*variable].name),
             Op::Store { initial: true, .. } => "initialize".into(),
             Op::Access { module, invoked, .. } => {
                 format!("{} {module},", if *invoked { "invoke" } else { "share" })

@@ -139,9 +139,10 @@ impl Verifier<'_> {
             Op::FieldAddress { base, ty, field: index } => {
                 is(base, TypeId::POINTER) && field(ty, index).is_some()
             }
-            Op::Load(address) | Op::Store { address, .. } | Op::Access { frame: address, .. } => {
-                is(address, TypeId::POINTER)
-            }
+            Op::Load(address)
+            | Op::Store { address, .. }
+            | Op::Describe { address, .. }
+            | Op::Access { frame: address, .. } => is(address, TypeId::POINTER),
             Op::Call { callee, ref arguments } => self.call_fits(callee, arguments, result),
         }
     }

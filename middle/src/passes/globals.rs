@@ -7,9 +7,10 @@ use super::promote;
 use crate::analysis::references::{components, in_op, mentions, roots};
 use crate::mir::{
     Block, Constant, Dimension, Dominators, Function, FunctionId, GlobalId, Linkage, Op, Placement, Program,
-    Site, Substitution, TypeId, Value,
+    Reach, Site, Substitution, TypeId, Value,
 };
 use cranelift_entity::SecondaryMap;
+use std::collections::BTreeSet;
 
 /// One constant may be made of another.
 const ROUNDS: usize = 3;
@@ -33,7 +34,7 @@ pub fn run(program: &mut Program) {
         let dominators = Dominators::new(&program.functions[entry]);
         let starts = starts(program, entry, &dominators);
         let mut known = SecondaryMap::<FunctionId, Vec<(Value, Value)>>::new();
-        let mut locals = Vec::new();
+        let mut locals = BTreeSet::new();
         for (global, uses) in uses.iter() {
             let data = &program.globals[global];
             let used = uses.named || !uses.stores.is_empty() || !uses.loads.is_empty();
@@ -45,7 +46,7 @@ pub fn run(program: &mut Program) {
                 continue;
             }
             if !uses.elsewhere {
-                locals.push(global);
+                locals.insert(global);
             } else if let ([(storer, stored, value)], false) = (&uses.stores[..], uses.named)
                 && *storer == entry
             {
@@ -57,6 +58,16 @@ pub fn run(program: &mut Program) {
                     }
                 }
             }
+        }
+        // An address that is passed on as a constant gets into other functions.
+        let source = &program.functions[entry];
+        for &(_, value) in known.iter().filter(|(id, _)| *id != entry).flat_map(|(_, loads)| loads) {
+            let mut passed = vec![value];
+            source.op(value).for_each_operand(|operand| passed.push(operand));
+            passed
+                .into_iter()
+                .filter_map(|part| global(source, part))
+                .for_each(|global| _ = locals.remove(&global));
         }
         if !apply(program, entry, &known, &locals) {
             break;
@@ -70,6 +81,26 @@ fn global(function: &Function, value: Value) -> Option<GlobalId> {
 
 fn uses(program: &Program, entry: FunctionId) -> SecondaryMap<GlobalId, Uses> {
     let mut uses = SecondaryMap::<GlobalId, Uses>::new();
+    let values = program.functions.values().flat_map(|function| function.values.values());
+    let aggregates = values.filter_map(|data| {
+        if let Op::Constant(whole @ Constant::Aggregate(_)) = &data.op { Some(whole) } else { None }
+    });
+    let mut constants: Vec<&Constant> =
+        aggregates.chain(program.globals.values().filter_map(|global| global.initial.as_ref())).collect();
+    while let Some(constant) = constants.pop() {
+        match constant {
+            Constant::Aggregate(parts) => constants.extend(parts),
+            Constant::Global(global) | Constant::Row { base: global, .. } => {
+                (uses[*global].named, uses[*global].elsewhere) = (true, true)
+            }
+            _ => {}
+        }
+    }
+    for variable in program.variables.values() {
+        if let Reach::Global(global) = variable.reach {
+            uses[global].elsewhere = true;
+        }
+    }
     for (id, function) in program.functions.iter() {
         for block in function.reverse_postorder() {
             let data = &function.blocks[block];
@@ -150,7 +181,7 @@ fn apply(
     program: &mut Program,
     entry: FunctionId,
     known: &SecondaryMap<FunctionId, Vec<(Value, Value)>>,
-    locals: &[GlobalId],
+    locals: &BTreeSet<GlobalId>,
 ) -> bool {
     let source = program.functions[entry].clone();
     let mut changed = false;
@@ -172,7 +203,7 @@ fn apply(
         if any {
             substitution.apply(function);
             promote::tidy(&program.types, function);
-            changed |= id == entry;
+            changed = true;
         }
     });
     changed
@@ -181,7 +212,7 @@ fn apply(
 fn localize(
     program: &Program,
     function: &mut Function,
-    locals: &[GlobalId],
+    locals: &BTreeSet<GlobalId>,
     substitution: &mut Substitution,
 ) {
     let site = function.site.map_or(Site::Caller, Site::Source);

@@ -4,10 +4,11 @@
 //! bounds become known, generators that get a site of their own, and checks that can leave a loop.
 
 use super::{promote, prune};
+use crate::analysis::loops::Loops;
 use crate::analysis::references::{components, mentions, roots};
 use crate::mir::{
-    Block, Callee, Constant, Copier, Function, FunctionId, Inlined, Op, Program, Site, SiteId, Terminator,
-    Value,
+    Block, Callee, Constant, Copier, Dominators, Function, FunctionId, Inlined, Op, Program, Site, SiteId,
+    Terminator, Value,
 };
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
@@ -17,6 +18,8 @@ pub const SMALL: usize = 45;
 const GIVEN_ROUTINE: usize = 150;
 /// Past this size a function takes in no more, since LLVM's time grows faster than its size.
 const LARGEST: usize = 1500;
+/// The size to which a recursive routine may grow.
+const UNFOLDED: usize = 70;
 
 pub fn run(program: &mut Program) {
     prune::run(program);
@@ -31,11 +34,47 @@ pub fn run(program: &mut Program) {
         }
         if let ([id], false) = (&component.members[..], component.recursive) {
             let function = &program.functions[*id];
-            let guarded = function.blocks.values().any(|data| data.landing.is_some());
-            inliner.sizes[*id] = (!guarded).then(|| size(function));
+            inliner.sizes[*id] = is_movable(function).then(|| size(function));
         }
     }
     prune::run(program);
+}
+
+/// Inlines a small recursive routine in itself, which saves the calls at the leaves of its recursion.
+pub fn unfold(program: &mut Program) {
+    for id in program.functions.keys() {
+        let original = program.functions[id].clone();
+        let own_size = size(&original);
+        let calls = |function: &Function| -> Vec<(Block, usize)> {
+            let blocks = function.reverse_postorder().into_iter();
+            let places = blocks.flat_map(|block| {
+                (0..function.blocks[block].instructions.len()).rev().map(move |position| (block, position))
+            });
+            let is_own = |&(block, position): &(Block, usize)| matches!(*function.op(function.blocks[block].instructions[position]), Op::Call { callee, .. } if callee == Callee::Function(id));
+            places.filter(is_own).collect()
+        };
+        let plain = original.site.is_some()
+            && is_movable(&original)
+            && Loops::new(&original, &Dominators::new(&original)).heads.is_empty();
+        if own_size > UNFOLDED / 3 || !plain || calls(&original).len() < 2 {
+            continue;
+        }
+        program.edit(id, |program, function| {
+            while size(function) + own_size * calls(function).len() <= UNFOLDED && !calls(function).is_empty()
+            {
+                for (block, position) in calls(function) {
+                    inline(program, function, &original, (block, position), Site::Caller);
+                }
+                promote::tidy(&program.types, function);
+            }
+        });
+    }
+}
+
+/// Landings, and variables that a debugger is to see, are left to LLVM.
+fn is_movable(function: &Function) -> bool {
+    function.blocks.values().all(|data| data.landing.is_none())
+        && !function.values.values().any(|data| matches!(data.op, Op::Describe { .. }))
 }
 
 /// Roughly the number of machine instructions.
@@ -74,9 +113,11 @@ impl Inliner {
             for block in function.reverse_postorder() {
                 for position in (0..function.blocks[block].instructions.len()).rev() {
                     let call = function.blocks[block].instructions[position];
-                    if let Some((size, blamed)) = self.choose(program, function, call, total) {
+                    if let Some((id, size, blamed)) = self.choose(program, function, call, total) {
                         total += size;
-                        inline(program, function, block, position, blamed);
+                        program.edit(id, |program, callee| {
+                            inline(program, function, callee, (block, position), blamed)
+                        });
                     }
                 }
             }
@@ -87,14 +128,14 @@ impl Inliner {
         }
     }
 
-    /// The size of a call's routine, if it is to be inlined, and the site that it blames as its caller's.
+    /// A call's routine, if it is to be inlined, with its size and the site that it blames as its caller's.
     fn choose(
         &self,
         program: &Program,
         function: &Function,
         call: Value,
         total: usize,
-    ) -> Option<(usize, Site)> {
+    ) -> Option<(FunctionId, usize, Site)> {
         let Op::Call { callee: Callee::Function(id), ref arguments } = *function.op(call) else {
             return None;
         };
@@ -110,23 +151,28 @@ impl Inliner {
         }
         let blames = callee.instructions().any(|(_, value)| callee.values[value].site == Site::Caller);
         match arguments.first().map(|&first| &function.values[first]) {
-            _ if !blames => Some((size, Site::Caller)),
-            Some(first) if first.op == Op::Site => Some((size, first.site)),
+            _ if !blames => Some((id, size, Site::Caller)),
+            Some(first) if first.op == Op::Site => Some((id, size, first.site)),
             Some(first) if let Op::Constant(Constant::Site(site)) = first.op => {
-                Some((size, Site::Source(site)))
+                Some((id, size, Site::Source(site)))
             }
             _ => None,
         }
     }
 }
 
-fn inline(program: &mut Program, function: &mut Function, block: Block, position: usize, blamed: Site) {
+fn inline(
+    program: &mut Program,
+    function: &mut Function,
+    callee: &Function,
+    (block, position): (Block, usize),
+    blamed: Site,
+) {
     let call = function.values[function.blocks[block].instructions[position]].clone();
-    let Op::Call { callee: Callee::Function(id), arguments } = call.op else { return };
+    let Op::Call { arguments, .. } = call.op else { return };
     let rest = function.cut(block, position);
-    let (callee, mut copier) = (&program.functions[id], Copier::default());
+    let mut copier = Copier::default();
     let blocks = callee.reverse_postorder();
-    let first = function.values.len();
     copier.copy(callee, &blocks, function);
     let routine = callee.source_name.clone().zip(callee.site);
 
@@ -138,7 +184,10 @@ fn inline(program: &mut Program, function: &mut Function, block: Block, position
         }
     }
     let mut sites = FxHashMap::default();
-    for data in function.values.values_mut().skip(first) {
+    let mut copies: Vec<Value> = copier.values.into_values().collect();
+    copies.sort_unstable();
+    for copy in copies {
+        let data = &mut function.values[copy];
         data.site = match (data.site, &routine, call.site) {
             (Site::Caller, ..) => blamed,
             (Site::Source(site), Some((routine, start)), Site::Source(call)) => {

@@ -1,5 +1,6 @@
 //! The passes over MIR, and their order.
 
+mod carry;
 mod copies;
 mod descriptors;
 mod devirtualize;
@@ -10,6 +11,7 @@ mod promote;
 mod prune;
 mod ranges;
 mod regions;
+mod selects;
 mod simplify;
 mod specialize;
 mod version;
@@ -21,8 +23,6 @@ use std::time::{Duration, Instant};
 pub struct Options {
     /// Run the optional passes too.
     pub optimize: bool,
-    /// Keep variables where a debugger can find them.
-    pub debug: bool,
     /// Optional passes to leave out.
     pub skip: Vec<String>,
 }
@@ -74,6 +74,9 @@ const PASSES: &[Pass] = &[
     optimizing("descriptors", descriptors::run),
     optimizing("ranges", ranges::run),   // Lower bounds are now constants.
     optimizing("version", version::run), // Only for the checks that are left.
+    optimizing("selects", selects::run), // Only for the sums that may still overflow.
+    optimizing("carry", carry::run), // The loads are now in the head of their loop, with no check before them.
+    optimizing("unfold", inline::unfold),
     required("prune", prune::run),
     required("place", place::run), // Copied or inlined generators are judged each by itself.
     optimizing("regions", regions::run), // Names instructions, so nothing may change them afterwards.

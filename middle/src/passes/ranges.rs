@@ -6,17 +6,27 @@
 
 use super::simplify;
 use crate::analysis::ordering::{Ordering, Range};
+use crate::analysis::points_to::PointsTo;
 use crate::mir::{
     BinaryOp, Block, Check, Comparison, Constant, Conversion, Dominators, Function, Op, Overflow, Program,
-    Terminator, TypeId, Types, Value,
+    Terminator, Type, TypeId, Types, Value,
 };
 use cranelift_entity::SecondaryMap;
 
 /// If the guesses have not settled by then, all are dropped.
 const ROUNDS: usize = 8;
+/// No generator makes a dimension longer than this.
+const LONGEST_ROW: i128 = 1 << 60;
 
 pub fn run(program: &mut Program) {
-    program.edit_each(|program, _, function| {
+    let points_to = PointsTo::new(program);
+    program.edit_each(|program, id, function| {
+        let mut lowers = SecondaryMap::new();
+        for (_, value) in function.instructions() {
+            if let Op::Upper(row, n) = *function.op(value) {
+                lowers[value] = points_to.constant(id, &Op::Lower(row, n));
+            }
+        }
         let dominators = Dominators::new(function);
         let mut guesses = first_guesses(function, &dominators);
         for round in 0.. {
@@ -27,6 +37,7 @@ pub fn run(program: &mut Program) {
                 types: &program.types,
                 function,
                 known: Ordering::new(function),
+                lowers: &lowers,
                 guesses: &mut guesses,
                 refuted: false,
                 changes: Vec::new(),
@@ -84,6 +95,8 @@ struct Prover<'a> {
     function: &'a Function,
     known: Ordering<'a>,
     guesses: &'a mut SecondaryMap<Value, Vec<Guess>>,
+    /// For an upper bound, the lower one if it is always the same.
+    lowers: &'a SecondaryMap<Value, Option<i128>>,
     refuted: bool,
     changes: Vec<(Value, Op)>,
 }
@@ -191,6 +204,10 @@ impl Prover<'_> {
                 }
                 self.known.assume(lower, index, 0);
                 self.known.assume(index, upper, 0);
+                self.known.assume(index, lower, LONGEST_ROW);
+            }
+            Op::Upper(..) if let Some(lower) = self.lowers[value] => {
+                self.known.confine(value, Range { most: lower + LONGEST_ROW, ..Range::WORD });
             }
             Op::Check(Check::Holds { condition, .. }) => self.assume(condition, true),
             Op::Compare(comparison, a, b) if self.is_word(a) => {
@@ -202,8 +219,8 @@ impl Prover<'_> {
                 if self.is_word(value) =>
             {
                 let bits = match self.types[self.function.ty(from)] {
-                    crate::mir::Type::Bool => 1,
-                    crate::mir::Type::Int(bits @ ..64) => bits,
+                    Type::Bool => 1,
+                    Type::Int(bits @ ..64) => bits,
                     _ => return,
                 };
                 let least = if conversion == Conversion::Signed { -(1 << (bits - 1)) } else { 0 };

@@ -204,6 +204,7 @@ impl Gatherer<'_> {
             }
             Op::Call { callee, ref arguments } => self.call(id, value, callee, arguments),
             Op::Parameter
+            | Op::Describe { .. }
             | Op::Binary(..)
             | Op::Compare(..)
             | Op::Convert(..)

@@ -91,25 +91,7 @@ impl Guard<'_> {
     }
 
     fn value(&mut self, value: Value) -> Value {
-        if !self.inside.contains(&value) {
-            return value;
-        }
-        if let Some(&copy) = self.copies.get(&value) {
-            return copy;
-        }
-        let mut data = self.function.values[value].clone();
-        data.op.for_each_operand_mut(|operand| *operand = self.value(*operand));
-        if let Op::Binary(
-            BinaryOp::Add(overflow) | BinaryOp::Subtract(overflow) | BinaryOp::Multiply(overflow),
-            ..,
-        ) = &mut data.op
-        {
-            *overflow = Overflow::Wraps;
-        }
-        let copy = self.function.values.push(data);
-        self.function.blocks[self.block].instructions.push(copy);
-        self.copies.insert(value, copy);
-        copy
+        self.function.recompute(value, self.block, self.inside, &mut self.copies)
     }
 
     fn polynomial(&mut self, polynomial: &Polynomial) -> Value {

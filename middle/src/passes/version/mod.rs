@@ -9,13 +9,15 @@ mod guard;
 mod plan;
 mod polynomial;
 
+pub use polynomial::Polynomial;
+
 use super::promote;
 use crate::analysis::loops::Loops;
 use crate::analysis::points_to::PointsTo;
 use crate::analysis::writes::Writes;
 use crate::mir::{
-    BinaryOp, Block, Callee, Constant, Copier, Dominators, Function, FunctionId, Op, Overflow, Placement,
-    Program, Terminator, TypeId, Value,
+    Block, Callee, Constant, Copier, Dominators, Function, FunctionId, Op, Overflow, Placement, Program,
+    Terminator, TypeId, Value,
 };
 use cranelift_entity::SecondaryMap;
 use guard::Guard;
@@ -138,12 +140,7 @@ fn copy(function: &mut Function, original: &Function, plan: &Plan, twins: &mut T
     copier.copy(original, &plan.blocks, function);
     for &(_, value) in &plan.needless {
         match &mut function.values[copier.values[&value]].op {
-            Op::Binary(
-                BinaryOp::Add(overflow) | BinaryOp::Subtract(overflow) | BinaryOp::Multiply(overflow),
-                ..,
-            ) => {
-                *overflow = Overflow::Impossible;
-            }
+            arithmetic @ Op::Binary(..) => arithmetic.set_overflow(Overflow::Impossible),
             check => *check = Op::Constant(Constant::Zero),
         }
     }

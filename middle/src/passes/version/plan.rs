@@ -130,11 +130,7 @@ impl Planner<'_> {
             Op::Binary(op @ (BinaryOp::Add(_) | BinaryOp::Subtract(_) | BinaryOp::Multiply(_)), a, b)
                 if ty == TypeId::I64 =>
             {
-                let result = self.polynomial(a).zip(self.polynomial(b)).and_then(|(a, b)| match op {
-                    BinaryOp::Add(_) => a.plus(1, &b),
-                    BinaryOp::Subtract(_) => a.plus(-1, &b),
-                    _ => a.times(&b),
-                });
+                let result = self.polynomial(a).zip(self.polynomial(b)).and_then(|(a, b)| a.combine(op, &b));
                 self.polynomials.extend(
                     result.filter(|result| self.size(result).is_some()).map(|result| (value, result)),
                 );

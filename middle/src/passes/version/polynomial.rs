@@ -1,6 +1,6 @@
 //! Integers as polynomials in counters and in values that a loop does not change.
 
-use crate::mir::Value;
+use crate::mir::{BinaryOp, Value};
 use std::collections::BTreeMap;
 
 /// The guard makes sure that no variable of a polynomial is larger than this, so that none overflows.
@@ -27,6 +27,15 @@ impl Polynomial {
     /// What is left when all the variables are 0.
     pub fn offset(&self) -> i128 {
         self.0.get(&Vec::new()).copied().unwrap_or(0)
+    }
+
+    /// The sum, the difference or the product.
+    pub fn combine(&self, op: BinaryOp, other: &Self) -> Option<Self> {
+        match op {
+            BinaryOp::Add(_) => self.plus(1, other),
+            BinaryOp::Subtract(_) => self.plus(-1, other),
+            _ => self.times(other),
+        }
     }
 
     /// `self + factor * other`.

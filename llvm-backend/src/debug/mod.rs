@@ -1,13 +1,21 @@
 //! DWARF. Line tables are always written, since the runtime makes its backtraces from them.
 
-use crate::Options;
+mod modes;
+mod variables;
+
+pub use variables::Ranges;
+
+use crate::machine::Machine;
+use crate::{Emit, Options};
+use cranelift_entity::PrimaryMap;
 use inkwell::context::Context;
 use inkwell::debug_info::{
-    AsDIScope, DIFile, DIFlags, DIFlagsConstants, DILocation, DIScope, DISubprogram, DWARFEmissionKind,
+    AsDIScope, DIFile, DIFlags, DIFlagsConstants, DILocation, DISubprogram, DWARFEmissionKind,
     DWARFSourceLanguage, DebugInfoBuilder,
 };
 use inkwell::module::Module;
-use middle::mir::{FunctionId, Linkage, Program, SiteId};
+use inkwell::values::MetadataValue;
+use middle::mir::{DescriptionId, FunctionId, Linkage, Program, SiteId};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 
@@ -16,6 +24,7 @@ pub struct DebugInfo<'ctx, 'mir> {
     program: &'mir Program,
     builder: DebugInfoBuilder<'ctx>,
     files: Vec<DIFile<'ctx>>,
+    modes: PrimaryMap<DescriptionId, MetadataValue<'ctx>>,
     optimized: bool,
     inlined: RefCell<FxHashMap<(String, SiteId), DISubprogram<'ctx>>>,
 }
@@ -23,10 +32,11 @@ pub struct DebugInfo<'ctx, 'mir> {
 impl<'ctx, 'mir> DebugInfo<'ctx, 'mir> {
     pub fn new(
         context: &'ctx Context,
+        machine: &Machine,
         module: &Module<'ctx>,
         program: &'mir Program,
         options: &Options,
-    ) -> Self {
+    ) -> Emit<Self> {
         // Without a debugger, the object does not depend on where it was built.
         let (kind, directory) = match options.debug {
             true => (DWARFEmissionKind::Full, options.directory.as_str()),
@@ -44,7 +54,8 @@ impl<'ctx, 'mir> DebugInfo<'ctx, 'mir> {
             true, language, name, directory, "a68llvm", optimized, "", 0, "", kind, 0, false, true, "", "",
         );
         let files = program.files.iter().map(|name| builder.create_file(name, directory)).collect();
-        Self { context, program, builder, files, optimized, inlined: RefCell::default() }
+        let modes = modes::translate(context, machine, program)?;
+        Ok(Self { context, program, builder, files, modes, optimized, inlined: RefCell::default() })
     }
 
     /// None for what the program did not write: the prelude, and the compiler's own helpers.
@@ -78,9 +89,19 @@ impl<'ctx, 'mir> DebugInfo<'ctx, 'mir> {
     }
 
     /// The place of `site` in the function that starts at `start`.
-    pub fn location(&self, function: DISubprogram<'ctx>, start: SiteId, site: SiteId) -> DILocation<'ctx> {
-        let (routine, start_of_routine, call) = match self.program.inlined.get(&site) {
-            None => (function, start, None),
+    pub fn location(
+        &self,
+        function: DISubprogram<'ctx>,
+        ranges: &Ranges<'ctx>,
+        start: SiteId,
+        site: SiteId,
+    ) -> DILocation<'ctx> {
+        let place = self.program.sites[site];
+        let whole = |routine: DISubprogram<'ctx>, start: SiteId| {
+            (routine.as_debug_info_scope(), self.program.sites[start].file)
+        };
+        let ((mut scope, file), call) = match self.program.inlined.get(&site) {
+            None => (ranges.around(place).unwrap_or(whole(function, start)), None),
             Some(inlined) => {
                 let make = || self.routine(&inlined.routine, inlined.start, true);
                 let routine = *self
@@ -88,12 +109,10 @@ impl<'ctx, 'mir> DebugInfo<'ctx, 'mir> {
                     .borrow_mut()
                     .entry((inlined.routine.clone(), inlined.start))
                     .or_insert_with(make);
-                (routine, inlined.start, Some(self.location(function, start, inlined.call)))
+                (whole(routine, inlined.start), Some(self.location(function, ranges, start, inlined.call)))
             }
         };
-        let place = self.program.sites[site];
-        let mut scope: DIScope = routine.as_debug_info_scope();
-        if place.file != self.program.sites[start_of_routine].file {
+        if place.file != file {
             let file = self.files[place.file as usize];
             scope = self.builder.create_lexical_block(scope, file, place.line, 0).as_debug_info_scope();
         }

@@ -100,6 +100,22 @@ struct SourceFile {
     name: String,
     text: String,
     line_starts: Vec<u32>,
+    /// The characters before each block of bytes, so that a column costs no more on a very long line.
+    characters: Vec<u32>,
+}
+
+const BLOCK: usize = 256;
+
+impl SourceFile {
+    fn characters_before(&self, offset: u32) -> u32 {
+        let (block, offset) = (offset as usize / BLOCK, offset as usize);
+        self.characters[block] + count_characters(&self.text.as_bytes()[block * BLOCK..offset])
+    }
+}
+
+/// Counts the bytes that do not continue a character.
+fn count_characters(bytes: &[u8]) -> u32 {
+    bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() as u32
 }
 
 impl Sources {
@@ -115,7 +131,11 @@ impl Sources {
             |at: usize| bytes[at] == b'\n' || bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n');
         let later_lines = (0..bytes.len()).filter(|&at| ends_line(at)).map(|at| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(later_lines).collect();
-        self.files.push(SourceFile { name: name.into(), text, line_starts })
+        let mut characters = vec![0];
+        for block in bytes.chunks(BLOCK) {
+            characters.push(characters[characters.len() - 1] + count_characters(block));
+        }
+        self.files.push(SourceFile { name: name.into(), text, line_starts, characters })
     }
 
     pub fn files(&self) -> impl Iterator<Item = FileId> + use<> {
@@ -137,8 +157,8 @@ impl Sources {
     /// Where the span starts.
     pub fn position(&self, span: Span) -> Position {
         let line = self.line(span.file, span.start);
-        let before = self.line_span(span.file, line).start as usize..span.start as usize;
-        Position { line, column: self.text(span.file)[before].chars().count() as u32 + 1 }
+        let (file, line_start) = (&self.files[span.file], self.line_span(span.file, line).start);
+        Position { line, column: file.characters_before(span.start) - file.characters_before(line_start) + 1 }
     }
 
     /// The number of the line that holds the byte at `offset`.
@@ -161,13 +181,13 @@ mod tests {
     #[test]
     fn positions_count_characters_and_every_kind_of_line_end() {
         let mut sources = Sources::default();
-        let text = "a\r\nb\rc\né×d";
+        let text = &format!("a\r\nb\rc\n{}d", "é×€".repeat(100));
         let file = sources.add("x.a68", text);
         let place = |letter| {
             let start = text.find(letter).unwrap() as u32;
             let Position { line, column } = sources.position(Span { file, start, end: start + 1 });
             (line, column)
         };
-        assert_eq!(['a', 'b', 'c', 'd'].map(place), [(1, 1), (2, 1), (3, 1), (4, 3)]);
+        assert_eq!(['a', 'b', 'c', 'd'].map(place), [(1, 1), (2, 1), (3, 1), (4, 301)]);
     }
 }

@@ -10,6 +10,7 @@ mod objects;
 mod outputs;
 mod prelude;
 mod resources;
+mod sources;
 mod terminal;
 
 use std::fs;

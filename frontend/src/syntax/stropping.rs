@@ -109,8 +109,10 @@ pub fn recognize(text: &str) -> Option<Stropping> {
                 return Some(regime);
             }
             Some(Stropping::Upper) if is_keyword => capitals += 1,
+            Some(Stropping::Upper) if is_comment && small.is_empty() => return Some(Stropping::Upper),
             Some(Stropping::Upper) if is_bold => {
-                while words.next().is_some_and(|end| end.text != word.text) {}
+                let inside = &text[words.at..];
+                words.at += inside.find(word.text).map_or(inside.len(), |end| end + word.text.len());
             }
             Some(Stropping::Supper) if is_keyword => {
                 gnu_sign |= starts_definition(rest);
@@ -210,6 +212,8 @@ mod tests {
     fn regimes_are_recognized_from_reserved_words() {
         let cases = [
             ("CO begin and end if you do, od or fi CO BEGIN SKIP END", Some(Upper)),
+            ("COMMENT #1 COMMENT p; COMMENT #2: begin it, end it COMMENT p", Some(Upper)),
+            ("PR echo #1 PR begin skip end", Some(Supper)),
             ("# begin end # print ((int width, max real))", None),
             ("begin INT i := 1; print (i) end", Some(Upper)),
             ("'COMMENT' IF ONLY 'COMMENT' PRINT (1)", Some(Quote)),

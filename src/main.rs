@@ -40,6 +40,7 @@ fn main() -> ExitCode {
     let command = arguments::parse();
     let reporter = Reporter::new(command.message_format());
     report_panics(&reporter);
+    tune_allocator();
     thread::scope(|scope| {
         let mut stack = STACK.min(address_space() / 4).max(LEAST_STACK);
         let compiler = loop {
@@ -86,6 +87,15 @@ fn report_panics(reporter: &Reporter) {
             usual(panic);
         }
     }));
+}
+
+/// A thread's own arena grows a page at a time, each with a system call; the first arena need not.
+fn tune_allocator() {
+    // SAFETY: these only change settings, and there is no other thread yet.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+        libc::mallopt(libc::M_TOP_PAD, 4 << 20);
+    }
 }
 
 /// What `ulimit -v` allows.

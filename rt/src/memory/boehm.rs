@@ -4,6 +4,8 @@ use std::ffi::{c_char, c_int, c_uint, c_void};
 
 type Finalizer = unsafe extern "C" fn(object: *mut u8, data: *mut c_void);
 
+pub const GC_EVENT_END: c_int = 5;
+
 #[repr(C)]
 pub struct StackBase(pub *mut u8);
 
@@ -20,6 +22,9 @@ unsafe extern "C" {
     pub fn GC_set_max_heap_size(bytes: usize);
     pub fn GC_set_suspend_signal(signal: c_int);
     pub fn GC_set_thr_restart_signal(signal: c_int);
+    pub fn GC_set_on_collection_event(notify: extern "C" fn(event: c_int));
+    pub fn GC_get_heap_size() -> usize;
+    pub fn GC_get_free_bytes() -> usize;
     pub fn GC_set_handle_fork(value: c_int);
     pub fn GC_start_performance_measurement();
     pub fn GC_set_max_retries(count: usize);

@@ -1,6 +1,6 @@
 //! Starts and tunes the collector, and tells it of threads.
 //!
-//! Promises: the heap stays within about twice what is reachable, plus `LEAST_BETWEEN_COLLECTIONS`.
+//! Promises: the heap stays within about twice what is reachable, plus a few megabytes.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr;
@@ -12,8 +12,9 @@ use crate::error::fail;
 use crate::layout::Site;
 use crate::settings;
 
-/// Bytes allocated between collections, however little is live. Small enough to stay in the caches.
-const LEAST_BETWEEN_COLLECTIONS: usize = 4 << 20;
+/// The least that is allocated between collections: the first while little is live, so as to stay in the
+/// caches, and up to the second as marking gets dearer. Past that, Boehm's own rule doubles the heap.
+const BETWEEN_COLLECTIONS: (usize, usize) = (4 << 20, 8 << 20);
 
 /// A collection is forced at every so many allocations; never if 0.
 static FORCED_EVERY: AtomicUsize = AtomicUsize::new(0);
@@ -29,7 +30,8 @@ pub fn start(stack_top: *mut u8) {
         boehm::GC_set_all_interior_pointers(1);
         boehm::GC_set_dont_precollect(1);
         boehm::GC_set_free_space_divisor(2);
-        boehm::GC_set_min_bytes_allocd(LEAST_BETWEEN_COLLECTIONS);
+        boehm::GC_set_min_bytes_allocd(BETWEEN_COLLECTIONS.0);
+        boehm::GC_set_on_collection_event(pace);
         boehm::GC_set_max_retries(1);
         boehm::GC_set_handle_fork(1);
         // Debuggers pass these on silently, and the usual SIGXCPU belongs to `ulimit -t`.
@@ -87,6 +89,18 @@ fn count_allocation() {
     } else if count.is_multiple_of(every) {
         // SAFETY: the collector has been started.
         unsafe { boehm::GC_gcollect() };
+    }
+}
+
+extern "C" fn pace(event: c_int) {
+    if event == boehm::GC_EVENT_END {
+        // SAFETY: the collector holds its lock here, and these three take none.
+        unsafe {
+            let live = boehm::GC_get_heap_size() - boehm::GC_get_free_bytes();
+            boehm::GC_set_min_bytes_allocd(
+                live.saturating_mul(4).clamp(BETWEEN_COLLECTIONS.0, BETWEEN_COLLECTIONS.1),
+            );
+        }
     }
 }
 

@@ -31,9 +31,8 @@ static PLACES: AtomicI64 = AtomicI64::new(8);
 /// `PR precision digits PR`. It is called before any LONG LONG value is made.
 #[unsafe(no_mangle)]
 pub extern "C-unwind" fn a68_set_precision(_: &Site, digits: i64) {
-    // Five places hold every LONG INT. The upper limit keeps every integer below `long long max real`.
-    PLACES
-        .store((digits.saturating_add(PLACE_DIGITS - 1) / PLACE_DIGITS).clamp(5, real::MOST_PLACES), Relaxed);
+    // Five places hold every LONG INT.
+    PLACES.store(((digits + PLACE_DIGITS - 1) / PLACE_DIGITS).max(5), Relaxed);
 }
 
 /// The places of a value.

@@ -14,12 +14,14 @@ mod integer;
 mod library;
 mod mpfr;
 mod real;
+mod real_digits;
 mod word;
 
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 pub use integer::{LongLongInt, int_digits, int_from_digits};
-pub use real::{LongLongReal, real_digits, real_from_digits};
+pub use real::LongLongReal;
+pub use real_digits::{real_digits, real_from_digits};
 
 use crate::layout::Site;
 

@@ -1,6 +1,6 @@
 //! Makes a random program from a seed.
 //!
-//! Promises: the program is well typed, ends, and meets no run-time error. Its output does not depend on the
+//! Promises: the program is well typed and ends, with no run-time error unless it `may_fail`. Its output does not depend on the
 //! order of collateral elaboration, because a unit that yields a value assigns only to its own variables.
 
 use std::ops::RangeInclusive;
@@ -12,7 +12,12 @@ use crate::modes::Mode;
 pub struct Program {
     pub ours: String,
     pub genies: String,
+    /// Some of its subscripts are off by one, to catch a check that is wrongly removed.
+    pub may_fail: bool,
 }
+
+/// Keeps the optimizer from knowing every value and every bound.
+const ZERO: &str = "INT zero = ENTIER (random / 2)";
 
 pub fn generate(seed: u64) -> Program {
     let mut generator = Generator {
@@ -23,9 +28,11 @@ pub fn generate(seed: u64) -> Program {
         tags: 0,
         repeats: 1,
         cost: 0,
+        may_slip: seed % 4 == 3,
     };
-    let text = format!("BEGIN\n{}{}\nEND\n", generator.declare_modes(), generator.outermost_series());
-    Program { ours: choose(&text, false), genies: choose(&text, true) }
+    let text =
+        format!("BEGIN\n{ZERO};\n{}{}\nEND\n", generator.declare_modes(), generator.outermost_series());
+    Program { ours: choose(&text, false), genies: choose(&text, true), may_fail: generator.may_slip }
 }
 
 /// Text that differs between the two wordings.
@@ -57,6 +64,7 @@ pub struct Generator {
     /// Only the definitions from here on may be assigned to or jumped to. At 0, transput is allowed too.
     pub own: usize,
     tags: usize,
+    may_slip: bool,
     /// How often the text at hand is elaborated, and the work of the routine or program so far.
     pub repeats: u64,
     pub cost: u64,
@@ -98,6 +106,11 @@ impl Generator {
     pub fn fresh(&mut self, stem: &str) -> String {
         self.tags += 1;
         format!("{stem}{}", self.tags)
+    }
+
+    /// Nearly always 0.
+    pub fn slip(&mut self) -> i64 {
+        if self.may_slip && self.random.u8(..4) == 0 { self.random.i64(-1..=1) } else { 0 }
     }
 
     pub fn define(&mut self, stem: &str, meaning: Meaning) -> String {

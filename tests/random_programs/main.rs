@@ -20,7 +20,6 @@ use std::{env, fs};
 use libtest_mimic::{Arguments, Failed, Trial};
 
 const USUAL_SEEDS: &str = "0..12";
-const WAYS: [&[&str]; 3] = [&["-O0"], &["-O2"], &["-O2", "--unchecked"]];
 const FORCED_COLLECTIONS: [(&str, &str); 2] = [("A68_COLLECT_EVERY", "3"), ("A68_COLLECT_LIMIT", "200")];
 
 static COMPARED_WITH_GENIE: AtomicUsize = AtomicUsize::new(0);
@@ -46,48 +45,52 @@ fn test(seed: u64) -> Result<(), Failed> {
 }
 
 fn compare(program: &generator::Program, folder: &Path) -> Result<(), String> {
-    let save =
-        |name: &str, text: &[u8]| fs::write(folder.join(name), text).map_err(|error| error.to_string());
-    save("ours.a68", program.ours.as_bytes())?;
-    save("genies.a68", program.genies.as_bytes())?;
+    let save = |name: &str, text: &str| fs::write(folder.join(name), text).map_err(|error| error.to_string());
+    save("ours.a68", &program.ours)?;
+    save("genies.a68", &program.genies)?;
     let compiler = env::var_os("A68LLVM").unwrap_or_else(|| OsString::from(env!("CARGO_BIN_EXE_a68llvm")));
-    let mut outputs = Vec::new();
-    for way in WAYS {
-        let name = format!("program{}", way.concat());
-        run(Command::new(&compiler).args(["build", "ours.a68", "-o", &name]).args(way), folder)?;
-        outputs.push((run(&mut Command::new(folder.join(&name)), folder)?, name));
+    let build = |name: &str, options: &[&str]| {
+        let built =
+            run(Command::new(&compiler).args(["build", "ours.a68", "-o", name]).args(options), folder)?;
+        built.error.map_or(Ok(Command::new(folder.join(name))), Err)
+    };
+
+    let expected = run(&mut build("O0", &["-O0"])?, folder)?;
+    let mut optimized = build("O2", &["-O2"])?;
+    let mut others = vec![("O2", run(&mut optimized, folder)?)];
+    others.push(("collecting", run(optimized.envs(FORCED_COLLECTIONS), folder)?));
+    match &expected.error {
+        Some(error) if program.may_fail && error.contains("run-time error") => {}
+        Some(error) => return Err(error.clone()),
+        None => {
+            others.push(("unchecked", run(&mut build("unchecked", &["-O2", "--unchecked"])?, folder)?));
+            let genies = run(Command::new("a68g").args(["--quiet", "--timelimit=20", "genies.a68"]), folder);
+            if let Ok(outcome @ Outcome { error: None, .. }) = genies {
+                COMPARED_WITH_GENIE.fetch_add(1, Ordering::Relaxed);
+                others.push(("genie", outcome));
+            }
+        }
     }
-    let collecting = run(Command::new(folder.join("program-O2")).envs(FORCED_COLLECTIONS), folder)?;
-    outputs.push((collecting, "collecting".to_string()));
-    if let Ok(output) = run(Command::new("a68g").args(["--quiet", "--timelimit=20", "genies.a68"]), folder) {
-        COMPARED_WITH_GENIE.fetch_add(1, Ordering::Relaxed);
-        outputs.push((output, "genie".to_string()));
-    }
-    let others: Vec<_> =
-        outputs.iter().filter(|other| other.0 != outputs[0].0).map(|other| other.1.as_str()).collect();
-    if others.is_empty() {
-        return Ok(());
-    }
-    outputs.iter().try_for_each(|(output, name)| save(&format!("{name}.out"), output))?;
-    Err(format!("the output of {} differs from that of {}", others.join(" and "), outputs[0].1))
+    let Some((name, other)) = others.iter().find(|(_, outcome)| *outcome != expected) else { return Ok(()) };
+    save("O0.out", &expected.output)?;
+    save(&format!("{name}.out"), &other.output)?;
+    Err(format!("{name} differs from O0; their errors are {:?} and {:?}", other.error, expected.error))
 }
 
-/// The standard output of a command that succeeds.
-fn run(command: &mut Command, folder: &Path) -> Result<Vec<u8>, String> {
-    let output = command
-        .current_dir(folder)
-        .stdin(Stdio::null())
-        .output()
-        .map_err(|error| format!("{command:?}: {error}"))?;
-    let messages = String::from_utf8_lossy(&output.stderr);
-    let first_error: Vec<_> = messages
-        .lines()
-        .skip_while(|line| !line.contains("error") && !line.contains("panicked"))
-        .take(6)
-        .collect();
-    if output.status.success() {
-        Ok(output.stdout)
-    } else {
-        Err(format!("{command:?}: {}\n{}", output.status, first_error.join("\n")))
-    }
+#[derive(PartialEq)]
+struct Outcome {
+    output: String,
+    /// The status and the first line about an error, if the command failed.
+    error: Option<String>,
+}
+
+fn run(command: &mut Command, folder: &Path) -> Result<Outcome, String> {
+    let done = command.current_dir(folder).stdin(Stdio::null()).output();
+    let done = done.map_err(|error| format!("{command:?}: {error}"))?;
+    let messages = String::from_utf8_lossy(&done.stderr);
+    let line = messages.lines().find(|line| line.contains("error") || line.contains("panicked"));
+    Ok(Outcome {
+        output: String::from_utf8_lossy(&done.stdout).into_owned(),
+        error: (!done.status.success()).then(|| format!("{}: {}", done.status, line.unwrap_or(""))),
+    })
 }

@@ -39,8 +39,13 @@ impl Mode {
     pub fn actual(&self) -> String {
         match self {
             Mode::Row(dimensions, element) => {
-                let bounds =
-                    dimensions.iter().map(|(lower, length)| format!("{lower} : {}", lower + length - 1));
+                let bounds = dimensions.iter().map(|(lower, length)| {
+                    format!(
+                        "{lower} : {}{}",
+                        lower + length - 1,
+                        if length % 2 == 0 { " + zero" } else { "" }
+                    )
+                });
                 format!("[{}] {}", list(bounds), element.actual())
             }
             Mode::Flexible(element) => format!("FLEX [1] {}", element.actual()),

@@ -78,7 +78,8 @@ impl Generator {
                 self.series(below),
                 self.series(below)
             )),
-            9 | 10 if self.affords(20) => Some(self.counted_loop(below)),
+            9 if self.affords(20) => Some(self.counted_loop(below)),
+            4 | 10 if depth > 0 && self.affords(20) => self.sweep(below),
             11 if self.affords(20) => Some(self.other_loop(below)),
             12 | 16 => Some(self.range(|generator| {
                 let label = generator.define("l", Meaning::Label);
@@ -135,6 +136,7 @@ impl Generator {
         let steps = match self.random.u8(..4) {
             0 => format!("FROM {upper} BY -1 TO {lower}"),
             1 => format!("FROM {lower} BY 1 + {} MOD 2 TO {upper} - {} MOD 3", self.int(1), self.int(1)),
+            2 => format!("FROM {lower} + zero TO {upper} + zero"),
             _ => format!("FROM {lower} TO {upper}"),
         };
         self.range(|generator| {
@@ -144,6 +146,45 @@ impl Generator {
                 generator.repeated(length as u64, |generator| generator.series(depth))
             )
         })
+    }
+
+    /// A loop over the elements of a row, whose body may change the row, and even its bounds.
+    fn sweep(&mut self, depth: u32) -> Option<String> {
+        let (row, element, is_flexible) = (0..8).find_map(|_| {
+            let place = self.place(Use::Assign, 0)?;
+            match &place.mode {
+                Mode::Row(dimensions, element) if dimensions.len() == 1 => {
+                    Some((place.clone(), element.clone(), false))
+                }
+                Mode::Flexible(element) => Some((place.clone(), element.clone(), true)),
+                _ => None,
+            }
+        })?;
+        let (name, counter) = (&row.text, self.fresh("i"));
+        let (first, last) =
+            (format!("LWB {name} + {}", 1 + self.slip()), format!("UPB {name} + {}", self.slip()));
+        let steps = if self.random.bool() {
+            format!("FROM {first} TO {last}")
+        } else {
+            format!("FROM {last} BY -1 TO {first}")
+        };
+        let [this, neighbour] = ["", " - 1"].map(|shift| format!("{name}[{counter}{shift}]"));
+        let body = self.repeated(LONGEST as u64, |generator| {
+            let mut body = match *element {
+                Mode::Int => format!("{this} := ({this} + {neighbour} * {}) MOD {MODULUS}", generator.int(1)),
+                _ if generator.random.bool() => format!("{neighbour} := {this}"),
+                _ => format!("{this} := {neighbour}"),
+            };
+            if is_flexible && generator.slip() == 0 {
+                body = format!("IF {counter} <= UPB {name} THEN {body} FI");
+            }
+            match generator.random.u8(..4) {
+                0 => format!("{body};\n{}", generator.disturbance(&row.mode)),
+                1 => format!("{};\n{body}", generator.statement(depth)),
+                _ => body,
+            }
+        });
+        Some(format!("FOR {counter} {steps} DO\n{body}\nOD"))
     }
 
     fn other_loop(&mut self, depth: u32) -> String {

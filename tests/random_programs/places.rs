@@ -162,7 +162,9 @@ impl Generator {
             _ => None,
         });
         match counter {
-            Some((counter, shift)) if self.random.u8(..4) > 0 => format!("{counter} + {shift}"),
+            Some((counter, shift)) if self.random.u8(..4) > 0 => {
+                format!("{counter} + {}", shift + self.slip())
+            }
             _ if self.random.bool() => self.random.i64(lower..lower + length).to_string(),
             _ => format!("{lower} + (? + {}) MOD {length}", self.random.u8(..6)),
         }

@@ -118,9 +118,11 @@ impl Generator {
     pub fn integral(&mut self, depth: u32) -> String {
         let Some(below) = depth.checked_sub(1) else {
             let counter = self.pick(0, |meaning| matches!(meaning, Meaning::Counter(_)).then_some(()));
-            return counter
-                .filter(|_| self.random.bool())
-                .map_or_else(|| self.random.i64(-9..100).to_string(), |found| found.0);
+            return match counter {
+                Some((counter, ())) if self.random.bool() => counter,
+                _ if self.random.bool() => format!("(zero + {})", self.random.i64(-9..100)),
+                _ => self.random.i64(-9..100).to_string(),
+            };
         };
         let (a, b) = (self.int(below), self.int(below));
         match self.random.u8(..11) {

@@ -127,15 +127,14 @@ pub(super) fn replace<'a>(text: &str, meaning: impl Fn(&str) -> Option<&'a str>)
 fn repeat(text: &str, out: &mut String) {
     // Lists do not nest, so every second piece is one.
     let pieces: Vec<&str> = text.split(['{', '}']).collect();
-    let lists: Vec<Vec<&str>> =
-        pieces.iter().skip(1).step_by(2).map(|list| list.split(',').collect()).collect();
-    let count = lists.first().map_or(1, Vec::len);
-    assert!(lists.iter().all(|list| list.len() == count), "the lists differ in length: {text}");
-    for place in 0..count {
-        for (index, piece) in pieces.iter().enumerate() {
-            out.push_str(if index % 2 == 0 { piece } else { lists[index / 2][place] });
+    let mut lists: Vec<_> = pieces.iter().skip(1).step_by(2).map(|list| list.split(',')).collect();
+    let count = lists.first().map_or(1, |list| list.clone().count());
+    assert!(lists.iter().all(|list| list.clone().count() == count), "the lists differ in length: {text}");
+    for _ in 0..count {
+        let mut choices = lists.iter_mut().filter_map(Iterator::next);
+        for &fixed in pieces.iter().step_by(2) {
+            out.extend([fixed, choices.next().unwrap_or("\n")]);
         }
-        out.push('\n');
     }
 }
 

@@ -8,6 +8,7 @@ mod frames;
 mod linking;
 mod objects;
 mod outputs;
+mod packets;
 mod prelude;
 mod resources;
 mod sources;

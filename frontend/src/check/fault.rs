@@ -249,7 +249,6 @@ pub enum Misfit {
     Added(String),
     Prefix(Option<String>),
     Order,
-    Stale(String),
     NoModule(String),
 }
 

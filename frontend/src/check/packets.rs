@@ -8,15 +8,15 @@ use super::classes::Inner;
 use super::fault::Fault;
 use super::nest::{Owner, ScopeId};
 use super::prelude::{is_in_prelude, primitive};
-use super::separate::{Hole, stuffing_key};
+use super::separate::stuffing_key;
 use super::series::Series;
-use super::yields::Form;
+use super::yields::{Form, pending};
 use super::{Checker, Yield};
 use crate::ast::{self, HoleIndication, Indicator, PacketBody};
 use crate::interface::Subject;
 use crate::modes::ModeId;
 use crate::source::Span;
-use crate::typed::{Language, UnitId, UnitKind};
+use crate::typed::{Language, Phrase, UnitId, UnitKind};
 
 /// The bold words of the Report's prelude. Our further ones do not take a name away from a module.
 const REPORT_WORDS: &str = "ABS AND ARG BIN CHANNEL CONJ DIVAB DOWN ELEM ENTIER EQ FILE FORMAT GE GT I IM LE LENG \
@@ -114,16 +114,25 @@ impl<'a> Checker<'a> {
             Entry::Occupied(first) => Fault::HoleTwice { hole: text.clone(), first: *first.get() },
             Entry::Vacant(entry) => {
                 entry.insert(*named);
-                let egg = self.stuff(Some(text), Self::unit).map(Box::new);
+                let number = self.add_hole(text);
+                let egg = self.stuff(Some(text), Self::egg_in_place).map(Box::new);
+                self.separate.holes[number].is_open = egg.is_none();
                 if egg.is_some() || self.separate.may_leave(text) {
-                    let (name, is_open) = (text, egg.is_none());
-                    self.separate.holes.push(Hole { name, place: self.here, mode: ModeId::ERROR, is_open });
-                    return Yield { form: Form::Hole(self.separate.holes.len() - 1, egg), span };
+                    return Yield { form: Form::Hole(number, egg), span };
                 }
                 Fault::Unstuffed(text.clone())
             }
         };
         Yield::comorf(self.refuse(*named, fault), span)
+    }
+
+    /// It gets a range, as it would if compiled alone, so that its own holes have the same interfaces either way.
+    fn egg_in_place(&mut self, clause: ast::UnitId) -> Yield {
+        self.in_new_range(|this| {
+            let serial = UnitKind::Serial { range: this.here.range, phrases: vec![Phrase::Yield(pending())] };
+            let egg = this.unit(clause);
+            this.balance(serial, vec![egg], this.ast.span(clause))
+        })
     }
 
     /// Gives a hole its mode.

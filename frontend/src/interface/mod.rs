@@ -1,7 +1,8 @@
 //! What separately compiled packets know of each other (sections 6, 7 and 10.7 of the modules proposal).
 //!
 //! An [`Interface`] is a slice of the nest with no units in it. It holds a copy of all that it reaches,
-//! also of what other objects own, and a key on each range lets an importer merge the copies.
+//! also of what other objects own, and a key on each range lets an importer merge the copies. The code
+//! covers the copies, so an object needs only the interfaces that it has used itself.
 //!
 //! Promises: a code depends on nothing but the [`Content`], which does not depend on the order of
 //! declarations or on anything private. A manifest that was read is sound: see `validity`.
@@ -93,8 +94,6 @@ pub(crate) struct Content {
     pub root: usize,
     /// The mode of the hole.
     pub yields: Option<usize>,
-    /// The interfaces that some of the ranges are copied from.
-    pub copied: Vec<Need>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -105,6 +105,18 @@ fn a_module_that_fits_keeps_the_imposed_interface() {
 }
 
 #[test]
+fn an_imposed_interface_is_refused_once_a_module_that_it_passes_on_has_changed() {
+    let old = compile("a", "MODULE A = DEF PUB INT y = 1 FED", &[]);
+    let new = compile("a", "MODULE A = DEF PUB INT x = 0, y = 1 FED", &[]);
+    let text = "MODULE B = ACCESS PUB A DEF SKIP FED";
+    let skeleton = compile("skeleton", text, &[&old]);
+    assert!(alone("b", text, &[&old], Some(&skeleton)).program.is_some());
+    assert!(
+        crate::rendered(&alone("b", text, &[&new], Some(&skeleton))).contains("the module `A` does not fit")
+    );
+}
+
+#[test]
 fn each_misfit_is_named() {
     let skeleton =
         "MODULE M = DEF PUB INT gone = 0, hidden = 0, count = 0; PUB PRIO X = 1; PUB MODE V = [3] INT;

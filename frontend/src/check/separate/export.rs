@@ -20,7 +20,6 @@ use crate::typed::{DeclarationId, Linkage, RangeId};
 impl Checker<'_> {
     /// The interface of the module whose inside is `place`, or of the hole at `place` that yields `yields`.
     pub(super) fn export(&mut self, subject: Subject, place: Place, yields: Option<ModeId>) -> Interface {
-        let stem = super::stuffing_key(if let Subject::Hole(hole) = &subject { Some(hole) } else { None });
         let interface = Interface {
             subject,
             code: 0,
@@ -29,25 +28,20 @@ impl Checker<'_> {
             spellings: BTreeMap::new(),
         };
         let (scopes, modes, waiting) = Default::default();
-        let mut export = Export { checker: self, interface, stem, scopes, modes, waiting };
+        let mut export = Export { checker: self, interface, scopes, modes, waiting };
         export.interface.content.root =
             export.place(place, if yields.is_some() { Extent::All } else { Extent::Public });
         export.interface.content.yields = yields.map(|mode| export.mode(mode));
         while let Some(scope) = export.waiting.pop_front() {
             export.items(scope);
         }
-        let mut interface = export.interface;
-        interface.content.copied.sort();
-        interface.content.copied.dedup();
-        Interface { code: interface.content.code(), ..interface }
+        Interface { code: export.interface.content.code(), ..export.interface }
     }
 }
 
 struct Export<'c, 'a> {
     checker: &'c mut Checker<'a>,
     interface: Interface,
-    /// For the keys of the clauses that no interface has described yet.
-    stem: String,
     scopes: FxHashMap<ScopeId, (usize, Extent)>,
     modes: FxHashMap<ModeId, usize>,
     /// The scopes whose items are still to be listed.
@@ -134,15 +128,9 @@ impl Export<'_, '_> {
         self.interface.content.ranges.len() - 1
     }
 
-    fn clause_key(&mut self, range: RangeId) -> String {
-        let depth =
-            std::iter::successors(Some(range), |&range| self.checker.program.ranges[range].parent).count();
-        self.checker
-            .separate
-            .clause_keys
-            .entry(range)
-            .or_insert_with(|| format!("{}.{depth}", self.stem))
-            .clone()
+    /// A clause is exported only for a hole inside it.
+    fn clause_key(&self, range: RangeId) -> String {
+        self.checker.separate.clause_keys[&range].clone()
     }
 
     fn expose(&mut self, owner: Owner, key: &str) -> RangeKind {
@@ -181,7 +169,7 @@ impl Export<'_, '_> {
             .map(Member::Definition)
             .chain(text.calls.iter().copied().map(Member::Call));
         let members: Vec<Member> = members.collect();
-        let mut members: Vec<_> = members.into_iter().map(|member| self.describe(at, member)).collect();
+        let mut members: Vec<_> = members.into_iter().map(|member| self.describe(scope, member)).collect();
         members.retain(|&(_, public, _)| public || is_whole);
         members.sort_by_cached_key(|(identity, public, member)| {
             let is_parameter =
@@ -202,17 +190,13 @@ impl Export<'_, '_> {
             }
         }
         let exposed = self.checker.program.ranges[range].exposed.get_or_insert_default();
-        match self.checker.separate.origins.get(&scope) {
-            Some(&(import, _)) => {
-                self.interface.content.copied.extend(self.checker.separate.needs_of(import))
-            }
-            None if slots.len() > exposed.len() => *exposed = slots,
-            None => {}
+        if slots.len() > exposed.len() && !self.checker.separate.is_imported(scope) {
+            *exposed = slots;
         }
     }
 
     /// A member's identity, and whether it is public here: an imposed interface hides what it does not list.
-    fn describe(&mut self, range: usize, member: Member) -> (Identity, bool, Member) {
+    fn describe(&mut self, scope: ScopeId, member: Member) -> (Identity, bool, Member) {
         let (identity, public) = match member {
             Member::Definition(definition) => {
                 (self.checker.identity_of(definition), self.checker.nest[definition].public)
@@ -222,8 +206,10 @@ impl Export<'_, '_> {
                 call.public,
             ),
         };
-        let public = public
-            && self.checker.separate.imposed.allows(&self.interface.content.ranges[range].key, &identity);
+        // The layout of another object's range is not ours to fit.
+        let key =
+            self.checker.separate.keys.get(&scope).filter(|_| !self.checker.separate.is_imported(scope));
+        let public = public && key.is_none_or(|key| self.checker.separate.imposed.allows(key, &identity));
         (identity, public, member)
     }
 

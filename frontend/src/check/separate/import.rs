@@ -159,7 +159,7 @@ impl<'a> Checker<'a> {
             RangeKind::Clause | RangeKind::Stuffing(_) => {}
         }
         self.separate.register(scope, entry.key.clone());
-        self.separate.origins.insert(scope, (reading.import, 0));
+        self.separate.imported.insert(scope, 0);
         scope
     }
 
@@ -169,12 +169,8 @@ impl<'a> Checker<'a> {
         reading: &Reading<'a>,
         at: usize,
     ) -> impl Iterator<Item = (usize, &'a Item)> + use<'a> {
-        let origin = reading.scopes[at].and_then(|scope| self.separate.origins.get(&scope));
-        reading.content.ranges[at]
-            .items
-            .iter()
-            .enumerate()
-            .skip(origin.map_or(usize::MAX, |&(_, count)| count))
+        let count = reading.scopes[at].and_then(|scope| self.separate.imported.get(&scope));
+        reading.content.ranges[at].items.iter().enumerate().skip(count.copied().unwrap_or(usize::MAX))
     }
 
     fn fill_imported_range(&mut self, reading: &Reading<'a>, at: usize) {
@@ -187,7 +183,7 @@ impl<'a> Checker<'a> {
             let span = Span { file: import.file, start: written.start, end: written.end };
             let slot = self.imported_item(reading, scope, item, span);
             self.program.ranges[self.nest[scope].range].exposed.get_or_insert_default().extend(slot);
-            self.separate.origins.insert(scope, (reading.import, place + 1));
+            self.separate.imported.insert(scope, place + 1);
         }
         if let (Owner::Class(class, _), RangeKind::Class { result, .. }) =
             (self.nest[scope].owner, &reading.content.ranges[at].kind)

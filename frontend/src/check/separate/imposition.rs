@@ -128,14 +128,7 @@ impl Checker<'_> {
             }
         }
         if self.faults.len() == faults {
-            let stale = imposed
-                .interface
-                .content
-                .copied
-                .iter()
-                .find(|need| !real.interface.content.copied.contains(need));
-            let misfit = stale.map_or(Misfit::Order, |need| Misfit::Stale(need.subject.to_string()));
-            self.misfit(module, real.interface.subject.to_string(), misfit);
+            self.misfit(module, real.interface.subject.to_string(), Misfit::Order);
         }
     }
 

@@ -55,13 +55,13 @@ pub struct Separate<'a> {
     imports: &'a Imports<'a>,
     /// The interfaces that are in use, and what each stands for once it has been read.
     used: FxHashMap<usize, Option<(Place, ModeId)>>,
-    /// For each imported range: the interface that it came from, and how many items it has so far.
-    origins: FxHashMap<ScopeId, (usize, usize)>,
+    /// How many items each imported range has so far.
+    imported: FxHashMap<ScopeId, usize>,
     keys: FxHashMap<ScopeId, String>,
     by_key: FxHashMap<String, ScopeId>,
     /// How many ranges have asked for each key.
     claims: FxHashMap<String, u32>,
-    /// The keys of the exported clauses.
+    /// The keys of the ranges round holes, unless they are modules, classes or imported.
     clause_keys: FxHashMap<RangeId, String>,
     /// The scopes of module packets, each with its hole.
     stuffings: FxHashMap<ScopeId, Option<String>>,
@@ -82,13 +82,13 @@ pub struct Hole<'a> {
 
 impl<'a> Separate<'a> {
     pub fn new(imports: &'a Imports<'a>) -> Separate<'a> {
-        let (used, origins, keys, by_key, claims, clause_keys, stuffings, modules, holes, manifest) =
+        let (used, imported, keys, by_key, claims, clause_keys, stuffings, modules, holes, manifest) =
             Default::default();
         let imposed = imposition::Imposed::new(imports.linking.imposed.as_ref());
         Separate {
             imports,
             used,
-            origins,
+            imported,
             keys,
             by_key,
             claims,
@@ -108,7 +108,7 @@ impl<'a> Separate<'a> {
     }
 
     pub fn is_imported(&self, scope: ScopeId) -> bool {
-        self.origins.contains_key(&scope)
+        self.imported.contains_key(&scope)
     }
 
     pub fn find(&self, subject: &Subject) -> Option<usize> {
@@ -128,12 +128,6 @@ impl<'a> Separate<'a> {
         self.by_key.insert(key.clone(), scope);
         self.keys.insert(scope, key);
     }
-
-    /// An interface, and those that it holds copies of.
-    fn needs_of(&self, import: usize) -> impl Iterator<Item = Need> + use<'a> {
-        let interface = self.imports.all[import].interface;
-        interface.content.copied.iter().cloned().chain([interface.need()])
-    }
 }
 
 /// The key of the range of the packets for a hole or for the user prelude. It is also the symbol of the egg.
@@ -146,7 +140,20 @@ pub fn stuffing_key(hole: Option<&str>) -> String {
     })
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    /// Notes a hole that stands here, and gives its number. The clauses round it take their keys from the first hole.
+    pub(super) fn add_hole(&mut self, name: &'a str) -> usize {
+        let outwards =
+            std::iter::successors(Some(self.here.range), |&range| self.program.ranges[range].parent);
+        let unnamed: Vec<RangeId> =
+            outwards.take_while(|range| !self.separate.clause_keys.contains_key(range)).collect();
+        for (distance, range) in unnamed.into_iter().enumerate() {
+            self.separate.clause_keys.insert(range, format!("{}.{distance}", stuffing_key(Some(name))));
+        }
+        self.separate.holes.push(Hole { name, place: self.here, mode: ModeId::ERROR, is_open: false });
+        self.separate.holes.len() - 1
+    }
+
     /// Gives a module text or class body its key: the names of the texts round it, and a number if need be.
     pub(super) fn claim_key(&mut self, body: ScopeId, name: &str) -> String {
         let mut outer = self.nest.outwards(body).skip(1).enumerate();
@@ -194,10 +201,13 @@ impl Checker<'_> {
                 self.separate.manifest.holes.extend(is_open.then(|| name.to_string()));
             }
         }
-        let mut needs: Vec<Need> =
-            self.separate.used.keys().flat_map(|&import| self.separate.needs_of(import)).collect();
+        let mut needs: Vec<Need> = self
+            .separate
+            .used
+            .keys()
+            .map(|&import| self.separate.imports.all[import].interface.need())
+            .collect();
         needs.sort();
-        needs.dedup();
         let manifest = &mut self.separate.manifest;
         (manifest.needs, manifest.is_program) = (needs, self.program.particular.is_some());
         // A program that is whole in itself loses nothing by being compiled alone.

@@ -417,7 +417,6 @@ fn misfit_label(misfit: &Misfit) -> String {
         Misfit::Prefix(Some(prefix)) => format!("in the interface its prefix is {prefix}"),
         Misfit::Prefix(None) => "in the interface it has no prefix".to_string(),
         Misfit::Order => "the parameters of a class are in another order".to_string(),
-        Misfit::Stale(subject) => format!("the interface was made with another version of {subject}"),
         Misfit::NoModule(subject) => format!("it does not declare {subject}"),
     }
 }

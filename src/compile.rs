@@ -23,7 +23,7 @@ pub fn accept(analyzed: frontend::Analyzed, input: &Input, reporter: &Reporter) 
     let frontend::Analyzed { sources, program, manifest, diagnostics, .. } = analyzed;
     reporter.report(&diagnostics, &sources)?;
     let program = program.expect("a program without errors has a tree");
-    let options = middle::Options { checked: true, foreign_int: input.foreign_int };
+    let options = middle::Options { foreign_int: input.foreign_int, ..Default::default() };
     reporter.report(&middle::check_foreign_holes(&program, &options), &sources)?;
     Ok(Checked { sources, manifest, program })
 }
@@ -54,7 +54,8 @@ pub fn options(input: &Input) -> frontend::Options {
 pub fn translate(checked: &Checked, job: &Job, emit: Option<Emit>) -> Outcome<Vec<u8>> {
     let Job { input, code, reporter, .. } = *job;
     reporter.progress("optimizing the MIR");
-    let options = middle::Options { checked: !code.unchecked, foreign_int: input.foreign_int };
+    let options =
+        middle::Options { checked: !code.unchecked, foreign_int: input.foreign_int, debug: code.debug };
     let mut program = job.timed("lower", || middle::lower(&checked.program, &checked.sources, &options));
     if emit == Some(Emit::Layout) {
         return Ok(program.layouts().to_string().into_bytes());

@@ -20,10 +20,12 @@ pub struct Options {
     pub checked: bool,
     /// The bits in the default `INTEGER` or `int` of foreign code: 32 or 64.
     pub foreign_int: u8,
+    /// Whether declarations are described for a debugger.
+    pub debug: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { checked: true, foreign_int: 32 }
+        Self { checked: true, foreign_int: 32, debug: false }
     }
 }

@@ -1,5 +1,6 @@
 //! Tests of the `a68llvm` command and of its executables, as a user meets them.
 
+mod apart;
 mod backtraces;
 mod building;
 mod cache;

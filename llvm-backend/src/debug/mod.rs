@@ -116,7 +116,9 @@ impl<'ctx, 'mir> DebugInfo<'ctx, 'mir> {
             let file = self.files[place.file as usize];
             scope = self.builder.create_lexical_block(scope, file, place.line, 0).as_debug_info_scope();
         }
-        self.builder.create_debug_location(self.context, place.line, place.column, scope, call)
+        // A breakpoint on a routine must come after the code that puts its parameters in view.
+        let line = if site == start && !self.program.variables.is_empty() { 0 } else { place.line };
+        self.builder.create_debug_location(self.context, line, place.column, scope, call)
     }
 
     pub fn finish(&self) {

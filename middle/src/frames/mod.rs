@@ -11,14 +11,20 @@ pub use sharing::Root;
 
 use crate::mir::Constant;
 use cranelift_entity::SecondaryMap;
-use frontend::typed::{ClassId, DeclarationId, ModuleCall, ModuleId, Program, RangeId, RoutineId, UnitId};
+use frontend::modes::Mode;
+use frontend::typed::{
+    ClassId, DeclarationId, Linkage, ModuleCall, ModuleId, Program, RangeId, RoutineId, UnitId,
+};
 
 pub struct Plan<'a> {
     program: &'a Program,
     pub ranges: SecondaryMap<RangeId, RangePlan<'a>>,
     pub homes: SecondaryMap<DeclarationId, Home>,
+    /// Whether it is a variable declaration.
+    pub variables: SecondaryMap<DeclarationId, bool>,
     /// Its place in its range's interface.
     pub exposed: SecondaryMap<DeclarationId, Option<u32>>,
+    pub declared_as: SecondaryMap<RoutineId, Option<DeclarationId>>,
     /// The virtual slot that a routine fills.
     pub virtuals: SecondaryMap<DeclarationId, Option<usize>>,
     /// Whether some `NEW` generates objects of just this class.
@@ -72,8 +78,8 @@ pub enum Home {
 
 impl<'a> Plan<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let (ranges, homes, exposed, virtuals, generated) = Default::default();
-        let mut plan = Self { program, ranges, homes, exposed, virtuals, generated };
+        let (ranges, homes, variables, exposed, declared_as, virtuals, generated) = Default::default();
+        let mut plan = Self { program, ranges, homes, variables, exposed, declared_as, virtuals, generated };
         survey::run(&mut plan);
         plan
     }
@@ -111,6 +117,21 @@ impl<'a> Plan<'a> {
             // An egg cannot tell which of the ranges round its hole are access clauses.
             RangeKind::Serial | RangeKind::Routine => self.program.ranges[range].exposed.is_some(),
         }
+    }
+
+    /// Whether it is a routine of a module that other objects reach by a symbol of its own.
+    pub fn is_linked(&self, id: DeclarationId) -> bool {
+        let declaration = &self.program.declarations[id];
+        let is_routine = matches!(self.program.modes[declaration.mode], Mode::Proc { .. });
+        is_routine && self.exposed[id].is_some() && self.is_module(declaration.range)
+    }
+
+    /// Whether it is such a routine of another object.
+    pub fn is_imported(&self, id: DeclarationId) -> bool {
+        let RangeKind::Module(module) = self.ranges[self.program.declarations[id].range].kind else {
+            return false;
+        };
+        self.is_linked(id) && matches!(self.program.modules[module].linkage, Linkage::Imported(_))
     }
 
     pub fn is_module(&self, range: RangeId) -> bool {

@@ -10,8 +10,8 @@ use rustc_hash::FxHashSet;
 
 pub fn run(plan: &mut Plan) {
     let program = plan.program;
-    let (progress, elaborated, variables, users, changed) = Default::default();
-    let mut survey = Survey { program, plan, progress, elaborated, variables, users, changed };
+    let (progress, elaborated, users, changed) = Default::default();
+    let mut survey = Survey { program, plan, progress, elaborated, users, changed };
     survey.classify_ranges();
     survey.classify_declarations();
     survey.walk_program();
@@ -24,7 +24,6 @@ struct Survey<'a, 'b> {
     plan: &'b mut Plan<'a>,
     progress: SecondaryMap<RangeId, Progress>,
     elaborated: SecondaryMap<DeclarationId, bool>,
-    variables: SecondaryMap<DeclarationId, bool>,
     /// For each boundary, the ranges that hand it its environ, and so need whatever it needs.
     users: SecondaryMap<RangeId, Vec<RangeId>>,
     /// The boundaries whose environ has moved inwards since their users were told.
@@ -105,8 +104,13 @@ impl<'a> Survey<'a, '_> {
             serials.chain(preludes).chain(program.classes.values().map(|class| &class.body)).flatten()
         {
             match *phrase {
-                Phrase::Identity { declaration, source } => self.plan.homes[declaration] = self.known(source),
-                Phrase::Variable { declaration, .. } => self.variables[declaration] = true,
+                Phrase::Identity { declaration, source } => {
+                    self.plan.homes[declaration] = self.known(source);
+                    if let Home::Routine(text) = self.plan.homes[declaration] {
+                        self.plan.declared_as[text] = Some(declaration);
+                    }
+                }
+                Phrase::Variable { declaration, .. } => self.plan.variables[declaration] = true,
                 Phrase::Label(label) => {
                     let range = program.declarations[label].range;
                     self.plan.homes[label] = Home::Label;
@@ -369,7 +373,7 @@ impl<'a> Survey<'a, '_> {
             let home = &mut self.plan.homes[id];
             if *home == Home::Slot || (*home == Home::Value && all_in_slots) {
                 // Other objects must not need to know whether a name was declared as a variable.
-                *home = if self.variables[id] && self.plan.exposed[id].is_none() {
+                *home = if self.plan.variables[id] && self.plan.exposed[id].is_none() {
                     Home::Variable
                 } else {
                     Home::Slot
@@ -383,10 +387,13 @@ impl<'a> Survey<'a, '_> {
         let program = self.program;
         for class in program.classes.values() {
             self.plan.outwards(class.range).for_each(|outer| self.plan.ranges[outer].holds_class = true);
-            for &routine in &class.virtuals {
-                if let Home::Routine(text) = self.plan.homes[routine] {
-                    self.need(Some(program.routines[text].range), program.declarations[routine].range);
-                }
+        }
+        // Whoever calls these knows only the object or the invocation.
+        for (id, declaration) in &program.declarations {
+            if let Home::Routine(text) = self.plan.homes[id]
+                && (self.plan.virtuals[id].is_some() || self.plan.is_linked(id))
+            {
+                self.need(Some(program.routines[text].range), declaration.range);
             }
         }
         if program.open {

@@ -11,9 +11,7 @@ impl Lowerer<'_> {
         let name = self.unit(destination);
         let referent = self.referent(self.mode_of(destination)).expect("a destination is a name");
         if let Some(tail) = self.extension(destination, source).filter(|_| referent == ModeId::STRING) {
-            let tail = self.operands(&tail);
-            let tail = if let [only] = tail[..] { only } else { self.concatenate(&tail) };
-            self.append(name, tail);
+            self.append_terms(name, &tail);
             return name;
         }
         let value = self.unit(source);

@@ -27,6 +27,8 @@ pub struct Body {
     pub inlining: Vec<RoutineId>,
     pub bindings: FxHashMap<DeclarationId, Value>,
     pub frames: FxHashMap<RangeId, Value>,
+    /// The text of each range, for a debugger.
+    pub extents: FxHashMap<RangeId, Span>,
     pub environ: Option<Frame>,
     pub layer: Option<Layer>,
     pub labels: FxHashMap<DeclarationId, Label>,
@@ -347,6 +349,11 @@ impl Lowerer<'_> {
 
     pub(super) fn generate(&mut self, ty: TypeId) -> Value {
         self.emit(Op::Generate { ty, placement: Placement::Heap }, TypeId::POINTER)
+    }
+
+    /// Storage that nothing points to once the function has returned.
+    pub(super) fn temporary(&mut self, ty: TypeId) -> Value {
+        self.emit(Op::Generate { ty, placement: Placement::Stack }, TypeId::POINTER)
     }
 
     /// Fresh storage that holds `value`.

@@ -15,6 +15,11 @@ impl Lowerer<'_> {
                 let terms = self.operands(&terms);
                 Some(self.concatenate(&terms))
             }
+            "append" => {
+                let variable = self.unit(arguments[0]);
+                self.append_terms(variable, &self.terms(&arguments[1..]));
+                Some(variable)
+            }
             "lwb" | "upb" | "elems" => {
                 let (&row, dimension) = arguments.split_last()?;
                 let UnitKind::Unite(row) = *self.kind(row) else { return None };
@@ -38,11 +43,6 @@ impl Lowerer<'_> {
     ) -> Value {
         match (name, arguments) {
             ("checked", []) => self.truth(self.options.checked),
-            ("concat", _) => self.concatenate(arguments),
-            ("append", &[variable, tail]) => {
-                self.append(variable, tail);
-                variable
-            }
             ("lwb" | "upb" | "elems", &[ref dimension @ .., row]) => {
                 if name == "elems" && dimension.is_empty() {
                     return self.call_runtime("a68_elements", Default::default(), vec![row], TypeId::I64);
@@ -62,9 +62,13 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn append(&mut self, variable: Value, tail: Value) {
+    /// No append changes what a later term shows, so their sum need not be made.
+    pub(super) fn append_terms(&mut self, variable: Value, terms: &[UnitId]) {
+        let tails = self.operands(terms);
         self.require_name(variable);
-        self.emit(Op::Append { variable, tail }, TypeId::VOID);
+        for tail in tails {
+            self.emit(Op::Append { variable, tail }, TypeId::VOID);
+        }
     }
 
     /// The operands of a chain of `+`, from left to right.
@@ -84,7 +88,7 @@ impl Lowerer<'_> {
     }
 
     /// One fresh string of the characters and strings in `terms`.
-    pub(super) fn concatenate(&mut self, terms: &[Value]) -> Value {
+    fn concatenate(&mut self, terms: &[Value]) -> Value {
         let one = self.int(1);
         let mut lengths = Vec::new();
         for &term in terms {

@@ -38,7 +38,7 @@ impl Lowerer<'_> {
         };
         self.join(self.mode_of(out), &blocks, |this, index| {
             let Some(case) = cases.get(index) else { return this.unit(out) };
-            this.enter_range(case.range);
+            this.at(case.unit, |this| this.enter_range(case.range));
             if let Some(declaration) = case.declaration {
                 let value = if is_object { value } else { this.member(value, case.mode) };
                 let value = this.freeze(value, case.mode);

@@ -131,6 +131,7 @@ impl Lowerer<'_> {
         let [object, prototype, display] =
             ["object", "prototype", "display"].map(|name| self.next_parameter(TypeId::POINTER, name));
         self.stand_in(class.range, object);
+        self.describe_environ(class.range);
         self.body.layer = Some(Layer { class: id, prototype, display });
         let ty = self.type_of(class.result.unwrap_or(ModeId::VOID));
         let value = self.series(class.range, &class.body, ty);
@@ -187,7 +188,7 @@ impl Lowerer<'_> {
         let generated = extensions.iter().filter(|&&extension| self.plan.generated[extension]);
         let targets: BTreeSet<_> = generated.map(|&extension| classes[extension].virtuals[slot]).collect();
         if let (Some(&only), 1, Linkage::Own) = (targets.first(), targets.len(), &classes[class].linkage) {
-            let code = self.virtual_code(only);
+            let code = self.code(self.task_of(only));
             return self.routine_of(code, object);
         }
         let prototype = self.load_slot(classes[class].range, Slot::Prototype, object);

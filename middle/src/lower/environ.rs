@@ -33,6 +33,11 @@ impl Lowerer<'_> {
             let object = self.locate(environ, range, Some(range), Vantage::Here);
             return self.virtual_routine(object, self.static_class(environ, range), slot);
         }
+        if self.plan.is_imported(declaration) {
+            let frame = self.locate(environ, range, Some(range), Vantage::Here);
+            let code = self.code(Task::Publication(declaration));
+            return self.routine_of(code, frame);
+        }
         match self.plan.homes[declaration].clone() {
             Home::Routine(routine) => {
                 let needed = self.plan.ranges[self.program.routines[routine].range].environ;
@@ -87,6 +92,7 @@ impl Lowerer<'_> {
             let frame = self.instance(declared.range);
             self.initialize(declared.range, Slot::Declared(declaration), frame, value);
         }
+        self.describe_value(declaration, value);
     }
 
     pub(super) fn routine_text(&mut self, routine: RoutineId) -> Value {

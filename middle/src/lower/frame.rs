@@ -37,9 +37,21 @@ pub struct Layout {
     fields: FxHashMap<Slot, usize>,
 }
 
+impl Layout {
+    pub fn slots(&self) -> impl DoubleEndedIterator<Item = Slot> {
+        self.slots.iter().map(|slot| slot.0)
+    }
+
+    pub fn declarations(&self) -> impl DoubleEndedIterator<Item = DeclarationId> {
+        self.slots()
+            .filter_map(|slot| if let Slot::Declared(declaration) = slot { Some(declaration) } else { None })
+    }
+}
+
 impl Lowerer<'_> {
     /// Makes the frame of a range that is being entered, if it has one.
     pub(super) fn enter_range(&mut self, range: RangeId) {
+        self.note_extent(range);
         if self.plan.ranges[range].has_frame {
             let outer = self.plan.link(range).map(|link| self.frame_of(link));
             let frame = self.new_frame(range, outer);
@@ -174,18 +186,17 @@ impl Lowerer<'_> {
             (Slot::Result, RangeKind::Class(class)) => {
                 self.type_of(self.program.classes[class].result.unwrap_or(ModeId::VOID))
             }
-            (Slot::Declared(declaration), _) => {
-                let mode = self.program.declarations[declaration].mode;
-                match self.referent(mode) {
-                    Some(referent) if self.plan.homes[declaration] == Home::Variable => {
-                        self.type_of(referent)
-                    }
-                    _ if mode == ModeId::VOID => TypeId::POINTER,
-                    _ => self.type_of(mode),
-                }
+            (Slot::Declared(declaration), _) if self.slot_mode(declaration) != ModeId::VOID => {
+                self.type_of(self.slot_mode(declaration))
             }
             _ => TypeId::POINTER,
         }
+    }
+
+    /// The mode of what lies in the declaration's slot.
+    pub(super) fn slot_mode(&self, declaration: DeclarationId) -> ModeId {
+        let mode = self.program.declarations[declaration].mode;
+        self.referent(mode).filter(|_| self.plan.homes[declaration] == Home::Variable).unwrap_or(mode)
     }
 
     fn slot_name(&self, slot: Slot) -> String {

@@ -11,12 +11,14 @@ mod call;
 mod choice;
 mod classes;
 mod copy;
+mod describe;
 mod display;
 mod environ;
 mod foreign;
 mod frame;
 mod generator;
 mod jumps;
+mod linkage;
 mod loops;
 mod modules;
 mod prototypes;
@@ -82,6 +84,7 @@ struct Made {
     shapes: FxHashMap<ModeId, GlobalId>,
     layouts: SecondaryMap<RangeId, Option<Rc<frame::Layout>>>,
     statics: FxHashMap<frame::Slot, GlobalId>,
+    descriptions: FxHashMap<ModeId, mir::DescriptionId>,
     quiet: SecondaryMap<UnitId, Option<bool>>,
 }
 

@@ -9,7 +9,7 @@ use super::frame::Slot;
 use super::task::Task;
 use crate::frames::Root;
 use crate::mir::{Comparison, Effects, Op, Terminator, TypeId, Value};
-use frontend::typed::{Environ, ModuleCall, ModuleId, RangeId, UnitId};
+use frontend::typed::{DeclarationId, Environ, ModuleCall, ModuleId, RangeId, UnitId};
 
 /// The invocations that one access clause has made so far.
 struct Revelation {
@@ -111,7 +111,19 @@ impl<'a> Lowerer<'a> {
     pub(super) fn prelude_function(&mut self, module: ModuleId) -> Value {
         let (module, frame) = (&self.program.modules[module], self.next_parameter(TypeId::POINTER, "frame"));
         self.stand_in(module.range, frame);
+        self.describe_environ(module.range);
         self.series(module.range, &module.prelude, TypeId::VOID)
+    }
+
+    pub(super) fn publication_function(&mut self, routine: DeclarationId) -> Value {
+        let (declared, frame) =
+            (&self.program.declarations[routine], self.next_parameter(TypeId::POINTER, "frame"));
+        self.body.span = Some(declared.span);
+        self.stand_in(declared.range, frame);
+        let (parameters, result) = self.signature(declared.mode);
+        let arguments = parameters.iter().map(|&mode| self.next_argument(mode)).collect();
+        let (routine, result) = (self.applied(routine, &Environ::Lexical), self.type_of(result));
+        self.call_routine(routine, arguments, result)
     }
 
     pub(super) fn revocation_function(&mut self, module: ModuleId) -> Value {

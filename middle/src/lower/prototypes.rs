@@ -3,11 +3,12 @@
 use super::Lowerer;
 use super::environ::Frame;
 use super::frame::Slot;
-use super::task::{Task, part_of};
-use crate::frames::{Home, Plan, RangeKind};
+use super::linkage::part_of;
+use super::task::Task;
+use crate::frames::{Plan, RangeKind};
 use crate::mir::{self, Comparison, Constant, TypeId, Value};
 use crate::prefixing::{Algebra, Unit};
-use frontend::typed::{ClassId, DeclarationId, Linkage, Program, RangeId, RoutineId};
+use frontend::typed::{ClassId, Linkage, Program, RangeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
@@ -35,7 +36,6 @@ pub struct Prototypes {
     pub extensions: FxHashMap<ClassId, Vec<ClassId>>,
     /// The display registers that each body uses.
     pub registers: FxHashMap<ClassId, BTreeSet<u32>>,
-    pub exported_virtuals: FxHashMap<RoutineId, Linkage>,
     globals: FxHashMap<Unit, Constant>,
 }
 
@@ -65,11 +65,6 @@ impl Prototypes {
                     || this.algebra.decl(this.units[&range]) != this.algebra.decl(unit)
                 {
                     this.moved.insert(range);
-                }
-            }
-            for &routine in &class.virtuals {
-                if let Home::Routine(text) = plan.homes[routine] {
-                    this.exported_virtuals.insert(text, virtual_linkage(program, plan, routine));
                 }
             }
         }
@@ -106,15 +101,6 @@ pub fn class_layers(program: &Program, class: ClassId) -> Vec<ClassId> {
     let mut layers: Vec<_> = std::iter::successors(Some(class), prefix).collect();
     layers.reverse();
     layers
-}
-
-pub fn virtual_linkage(program: &Program, plan: &Plan, routine: DeclarationId) -> Linkage {
-    match (plan.ranges[program.declarations[routine].range].kind, plan.virtuals[routine]) {
-        (RangeKind::Class(class), Some(slot)) => {
-            part_of(&program.classes[class].linkage, &format!("virtual{slot}"))
-        }
-        _ => Linkage::Own,
-    }
 }
 
 impl Lowerer<'_> {
@@ -162,7 +148,7 @@ impl Lowerer<'_> {
             fields.push(Constant::Global(self.global(format!("{name}.{what}"), ty, content, true)));
         }
         fields.extend(self.layer_table(class));
-        fields.extend(virtuals.iter().map(|&routine| self.virtual_code(routine)));
+        fields.extend(virtuals.iter().map(|&routine| self.code(self.task_of(routine))));
         self.mir.globals[global].initial = Some(Constant::Aggregate(fields));
         Constant::Global(global)
     }

@@ -4,6 +4,7 @@ use super::Lowerer;
 use super::frame::Slot;
 use crate::frames::Home;
 use crate::mir::{Effects, TypeId, Value};
+use frontend::modes::Mode;
 use frontend::typed::{DeclarationId, Environ, Phrase, RangeId, UnitId};
 
 impl Lowerer<'_> {
@@ -50,8 +51,12 @@ impl Lowerer<'_> {
                 Phrase::Label(label) => self.reach_label(label),
                 Phrase::Identity { declaration, source } => {
                     if matches!(self.plan.homes[declaration], Home::Value | Home::Slot) {
-                        let value = self.held(source);
-                        self.at(source, |this| this.ascribe(declaration, value));
+                        self.at(source, |this| this.identity(declaration, source));
+                    } else if self.options.debug
+                        && !matches!(self.mode(self.mode_of(source)), Mode::Proc { .. })
+                    {
+                        let value = self.applied(declaration, &Environ::Lexical);
+                        self.at(source, |this| this.describe_value(declaration, value));
                     }
                 }
                 Phrase::Variable { declaration, ref bounds, source } => {
@@ -62,11 +67,20 @@ impl Lowerer<'_> {
         result
     }
 
+    fn identity(&mut self, declaration: DeclarationId, source: UnitId) {
+        let value = self.held(source);
+        // A slot may outlast the identifier whose frozen rows it is given.
+        let in_slot = self.plan.homes[declaration] == Home::Slot;
+        let value = if in_slot { self.freeze(value, self.mode_of(source)) } else { value };
+        self.ascribe(declaration, value);
+    }
+
     /// Other objects cannot know what needs no storage here, so they find it in slots.
     fn publish_known(&mut self, phrases: &[Phrase]) {
         for phrase in phrases {
             if let Phrase::Identity { declaration, .. } = *phrase
                 && self.is_exposed(declaration)
+                && !self.plan.is_linked(declaration)
                 && self.plan.homes[declaration] != Home::Slot
             {
                 let value = self.applied(declaration, &Environ::Lexical);
@@ -90,7 +104,9 @@ impl Lowerer<'_> {
             let frame = self.instance(declared.range);
             let address = self.slot_address(declared.range, Slot::Declared(declaration), frame);
             content.into_iter().for_each(|content| self.store(address, content, true));
-            self.name_at(address, declared.mode)
+            let name = self.name_at(address, declared.mode);
+            self.describe_value(declaration, name);
+            name
         } else {
             let name = self.new_name(declared.mode, content);
             self.ascribe(declaration, name);

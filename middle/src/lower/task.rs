@@ -2,11 +2,10 @@
 
 use super::Lowerer;
 use super::environ::Frame;
-use crate::frames::Home;
 use crate::mir::{self, Callee, Constant, Function, FunctionId, Op, Terminator, TypeId, Value};
 use frontend::modes::ModeId;
 use frontend::source::Span;
-use frontend::typed::{ClassId, Linkage, ModuleId, RoutineId, UnitId};
+use frontend::typed::{ClassId, DeclarationId, Language, Linkage, ModuleId, RoutineId, UnitId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Task {
@@ -17,8 +16,10 @@ pub enum Task {
     /// The code of a primitive or foreign routine that is used as a value. Its environ is a site too.
     Wrapper(UnitId),
     /// What foreign code calls in place of a routine of that mode.
-    Callback(ModeId, frontend::typed::Language),
+    Callback(ModeId, Language),
     Copy(ModeId),
+    /// Calls the routine that a module's identifier stands for, where that is no routine text of its own.
+    Publication(DeclarationId),
     Prelude(ModuleId),
     /// The postludes of all the module's layers.
     Revocation(ModuleId),
@@ -37,6 +38,8 @@ impl<'a> Lowerer<'a> {
         let eggs = program.routines.iter().filter(|(_, routine)| routine.symbol.is_some());
         let mut exports: Vec<_> = eggs.map(|(egg, _)| Task::Routine(egg)).collect();
         exports.extend(program.modules.keys().map(Task::Activation));
+        let linked = program.declarations.keys().filter(|&routine| self.plan.is_linked(routine));
+        exports.extend(linked.map(|routine| self.task_of(routine)));
         for (id, class) in &program.classes {
             // Each class shows in `--emit layout`, even if it is never generated.
             self.layout(class.range);
@@ -80,6 +83,7 @@ impl<'a> Lowerer<'a> {
                 let value = self.next_parameter(TypeId::POINTER, "environ");
                 let range = self.plan.ranges[self.program.routines[routine].range].environ;
                 self.body.environ = range.map(|range| Frame { value, range });
+                self.describe_environ(self.program.routines[routine].range);
                 self.routine_function(routine)
             }
             Task::PreludeRoutine(routine) => {
@@ -97,6 +101,7 @@ impl<'a> Lowerer<'a> {
                 let value = self.next_argument(mode);
                 self.copy(value, mode)
             }
+            Task::Publication(routine) => self.publication_function(routine),
             Task::Prelude(module) => self.prelude_function(module),
             Task::Revocation(module) => self.revocation_function(module),
             Task::Activation(module) => self.activation_function(module),
@@ -193,6 +198,7 @@ impl<'a> Lowerer<'a> {
             Task::PreludeRoutine(routine) => (format!("prelude.{}", routine_name(routine)), None),
             Task::Wrapper(_) => ("prelude.primitive".into(), None),
             Task::Callback(..) => ("foreign.callback".into(), None),
+            Task::Publication(_) => ("module.publication".into(), None),
             Task::Copy(_) => ("value.copy".into(), None),
             Task::Prelude(module) => of_module(module, "prelude"),
             Task::Revocation(module) => of_module(module, "postlude"),
@@ -200,41 +206,6 @@ impl<'a> Lowerer<'a> {
             Task::Constructor(class) => of_class(class, "new"),
             Task::Body(class) => of_class(class, "body"),
             Task::Links(class) => of_class(class, "links"),
-        }
-    }
-
-    /// Whether the task's function is another object's, or for another object, and under which symbol.
-    fn linkage(&self, task: Task) -> Linkage {
-        let program = self.program;
-        match task {
-            Task::Routine(routine) => match &program.routines[routine].symbol {
-                Some(symbol) => Linkage::Exported(symbol.clone()),
-                None => self.prototypes.exported_virtuals.get(&routine).cloned().unwrap_or(Linkage::Own),
-            },
-            Task::Activation(module) => part_of(&program.modules[module].linkage, "access"),
-            Task::Constructor(class) => part_of(&program.classes[class].linkage, "new"),
-            Task::Body(class) => part_of(&program.classes[class].linkage, "body"),
-            Task::Links(class) => part_of(&program.classes[class].linkage, "links"),
-            _ => Linkage::Own,
-        }
-    }
-
-    pub(super) fn code(&mut self, task: Task) -> Constant {
-        match self.linkage(task) {
-            Linkage::Imported(symbol) => self.import(symbol.into()),
-            _ => Constant::Function(self.function(task)),
-        }
-    }
-
-    /// The code of a declaration that fills a virtual slot.
-    pub(super) fn virtual_code(&mut self, routine: frontend::typed::DeclarationId) -> Constant {
-        match (
-            &self.plan.homes[routine],
-            super::prototypes::virtual_linkage(self.program, &self.plan, routine),
-        ) {
-            (_, Linkage::Imported(symbol)) => self.import(symbol.into()),
-            (&Home::Routine(text), _) => self.code(Task::Routine(text)),
-            _ => unreachable!("the source of a virtual is a routine text"),
         }
     }
 
@@ -277,15 +248,6 @@ impl<'a> Lowerer<'a> {
             }
         };
         self.emit(Op::Call { callee, arguments }, result)
-    }
-}
-
-/// The linkage of one part of a module or a class.
-pub fn part_of(whole: &Linkage, part: &str) -> Linkage {
-    match whole {
-        Linkage::Own => Linkage::Own,
-        Linkage::Exported(stem) => Linkage::Exported(format!("{stem}.{part}").into()),
-        Linkage::Imported(stem) => Linkage::Imported(format!("{stem}.{part}").into()),
     }
 }
 

@@ -157,7 +157,7 @@ impl Lowerer<'_> {
     pub(super) fn held(&mut self, unit: UnitId) -> Value {
         let value = self.unit(unit);
         if self.has_rows(self.ty(value)) && !self.is_frozen(unit) {
-            self.freeze(value, self.mode_of(unit))
+            self.at(unit, |this| this.freeze(value, this.mode_of(unit)))
         } else {
             value
         }

@@ -11,7 +11,7 @@ use super::Lowerer;
 use super::rows::Descriptor;
 use super::task::Task;
 use crate::crossing::{Border, Form, foreign_symbol};
-use crate::mir::{BinaryOp, Comparison, Constant, Convention, Effects, Op, Placement, TypeId, Value};
+use crate::mir::{BinaryOp, Comparison, Constant, Convention, Effects, TypeId, Value};
 use frontend::modes::ModeId;
 use frontend::typed::{Language, UnitId, UnitKind};
 
@@ -95,10 +95,6 @@ impl<'a> Lowerer<'a> {
             let code = this.constant(Constant::Int(code), TypeId::I32);
             this.call_external("a68_hand_over", Convention::C, Effects::default(), vec![code], TypeId::VOID);
         });
-    }
-
-    fn temporary(&mut self, ty: TypeId) -> Value {
-        self.emit(Op::Generate { ty, placement: Placement::Stack }, TypeId::POINTER)
     }
 
     fn pass(&mut self, value: Value, mode: ModeId, border: Border, passed: &mut Passed) {

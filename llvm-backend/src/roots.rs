@@ -20,7 +20,7 @@ const PATIENCE: usize = 200;
 
 pub fn keep_alive<'ctx>(context: &'ctx Context, module: &Module<'ctx>, program: &Program) -> Emit {
     // Another thread may collect at any time.
-    let threads = program.open || module.get_function("a68_parallel").is_some();
+    let threads = program.open || program.has_threads();
     let builder = context.create_builder();
     for function in module.get_functions() {
         let Some(entry) = function.get_first_basic_block() else { continue };

@@ -130,13 +130,17 @@ impl<'ctx> Unit<'ctx, '_> {
                 self.module.add_function(&own_name(&function.name), signature.ty, Some(Linkage::Internal))
             }
         };
-        // A closed program has lost its unused routines already.
-        if self.program.open {
-            declared.set_section(Some(&format!(".text.{}", declared.get_name().to_string_lossy())));
-        }
+        self.set_apart(declared.as_global_value(), ".text");
         let always = format!(r#"uwtable "probe-stack"="inline-asm" {}"#, self.machine.attributes);
         self.describe(&signature, &always, |place, attribute| declared.add_attribute(place, attribute))?;
         Ok(declared)
+    }
+
+    /// With a section of its own, the linker can drop it. A closed program has lost what it does not use already.
+    pub fn set_apart(&self, symbol: GlobalValue, section: &str) {
+        if self.program.open {
+            symbol.set_section(Some(&format!("{section}.{}", symbol.get_name().to_string_lossy())));
+        }
     }
 
     /// One symbol may be declared with several modes, so each call says how it calls.
@@ -164,6 +168,14 @@ impl<'ctx> Unit<'ctx, '_> {
         let name = if internal { own_name(&global.name) } else { global.name.clone() };
         let declared = self.module.add_global(self.layouts.stored(global.ty), None, &name);
         declared.set_constant(global.constant);
+        let section = match (&global.initial, global.constant) {
+            (None, _) => None,
+            (_, true) if self.program.types.layout(global.ty).has_pointers => Some(".data.rel.ro"),
+            (_, true) => Some(".rodata"),
+            (Some(mir::Constant::Zero), false) => Some(".bss"),
+            (_, false) => Some(".data"),
+        };
+        section.into_iter().for_each(|section| self.set_apart(declared, section));
         declared.set_alignment(self.program.types.layout(global.ty).align as u32);
         if internal {
             declared.set_linkage(if global.constant { Linkage::Private } else { Linkage::Internal });

@@ -18,6 +18,8 @@ pub const KINDS: usize = 13;
 pub struct Footprint([u64; WORDS]);
 
 impl Footprint {
+    pub const ALL: Self = Self([u64::MAX; WORDS]);
+
     fn insert(&mut self, bit: usize) {
         self.0[bit / 64] |= 1 << (bit % 64);
     }
@@ -112,6 +114,8 @@ impl<'a> Writes<'a> {
             functions: SecondaryMap::new(),
         };
         (0..KINDS).for_each(|kind| writes.functions[points_to.outside()].insert(kind));
+        // While one parallel unit waits, another may write to storage that it has made and shown.
+        let threads = program.has_threads();
         for (id, function) in program.functions.iter() {
             for (_, instruction) in function.instructions() {
                 let write = write(function, instruction);
@@ -124,6 +128,8 @@ impl<'a> Writes<'a> {
                     }
                     if !young {
                         writes.functions[id].insert(bit);
+                    } else if threads {
+                        writes.functions[points_to.outside()].insert(bit);
                     }
                 }
             }

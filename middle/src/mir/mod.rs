@@ -49,6 +49,11 @@ pub struct Program {
 }
 
 impl Program {
+    /// Whether it has a parallel clause.
+    pub fn has_threads(&self) -> bool {
+        self.externals.values().any(|external| external.symbol == "a68_parallel")
+    }
+
     /// The strides of a `Constant::Row`.
     pub fn constant_strides(&self, base: GlobalId, uppers: &[i64]) -> Vec<i64> {
         let storage = self.globals[base].ty;

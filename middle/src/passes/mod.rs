@@ -6,6 +6,7 @@ mod descriptors;
 mod devirtualize;
 mod globals;
 mod inline;
+mod loads;
 mod place;
 mod promote;
 mod prune;
@@ -71,6 +72,7 @@ const PASSES: &[Pass] = &[
     optimizing("devirtualize", devirtualize::run),
     optimizing("inline", inline::run), // For the calls that the last two made.
     optimizing("globals", globals::run),
+    optimizing("loads", loads::run),
     optimizing("descriptors", descriptors::run),
     optimizing("ranges", ranges::run),   // Lower bounds are now constants.
     optimizing("version", version::run), // Only for the checks that are left.

@@ -15,9 +15,10 @@ pub struct Cost {
     pub bytes: u64,
 }
 
-/// The least time that a compiler takes.
-pub fn build(command: &mut Command, runs: usize) -> Outcome<f64> {
-    (0..runs).try_fold(f64::MAX, |least, _| Ok(least.min(cost(command)?.seconds)))
+/// The cost of the fastest of some runs.
+pub fn least_cost(command: &mut Command, runs: usize) -> Outcome<Cost> {
+    let costs = (0..runs).map(|_| cost(command)).collect::<Outcome<Vec<Cost>>>()?;
+    Ok(costs.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds)).ok_or("nothing was run")?)
 }
 
 /// Runs the programs in turn, so that a slow spell of the machine falls on all.

@@ -1,18 +1,21 @@
 //! Runs each benchmark and its twin, checks that they print the same, and prints time and memory as ratios.
 //!
 //! `cargo bench --bench ratios [-- [--quick] NAME...]`. `--quick` leaves out Genie and makes fewer runs.
+//! The names `parallel`, `building` and `growth` stand for what follows the table.
 //! `A68LLVM` names another compiler to measure.
 
+mod building;
 mod measure;
 mod suite;
 
-use measure::{Cost, build, least_costs};
+use measure::{Cost, least_cost, least_costs};
 use std::env;
 use std::error::Error;
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
+use std::time::Instant;
 use suite::{Benchmark, SUITE};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
@@ -30,6 +33,14 @@ struct Ratios {
     building: f64,
 }
 
+type Other = fn(&Bench) -> Outcome<()>;
+const OTHERS: [(&str, Other); 3] =
+    [("parallel", Bench::parallel), ("building", building::against_clang), ("growth", building::growth)];
+
+fn sources(folder: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("bench").join(folder)
+}
+
 fn main() -> ExitCode {
     run().map_or_else(
         |error| {
@@ -42,7 +53,13 @@ fn main() -> ExitCode {
 
 fn run() -> Outcome<()> {
     let (flags, names): (Vec<_>, Vec<_>) = env::args().skip(1).partition(|word| word.starts_with("--"));
-    if let Some(name) = names.iter().find(|&name| SUITE.iter().all(|benchmark| benchmark.name != name)) {
+    if let Some(name) = names.iter().find(|&name| {
+        SUITE
+            .iter()
+            .map(|benchmark| benchmark.name)
+            .chain(OTHERS.map(|other| other.0))
+            .all(|known| known != name)
+    }) {
         return Err(format!("there is no benchmark named {name}").into());
     }
     let compiler = env::var_os("A68LLVM").unwrap_or(env!("CARGO_BIN_EXE_a68llvm").into()).into();
@@ -53,9 +70,8 @@ fn run() -> Outcome<()> {
     );
     println!("|---|--:|--:|--:|--:|--:|--:|--:|");
     let mut all = Vec::new();
-    for benchmark in
-        SUITE.iter().filter(|benchmark| names.is_empty() || names.iter().any(|name| name == benchmark.name))
-    {
+    let wanted = |name: &str| names.is_empty() || names.iter().any(|given| given == name);
+    for benchmark in SUITE.iter().filter(|benchmark| wanted(benchmark.name)) {
         let ratios = bench.compare(benchmark).map_err(|error| format!("{}: {error}", benchmark.name))?;
         all.extend((benchmark.folder == "programs").then_some(ratios));
     }
@@ -71,18 +87,42 @@ fn run() -> Outcome<()> {
             );
         }
     }
-    Ok(())
+    OTHERS.iter().filter(|other| wanted(other.0)).try_for_each(|other| other.1(&bench))
 }
 
 impl Bench {
+    /// The only figure that is by the clock.
+    fn parallel(&self) -> Outcome<()> {
+        let (input, program) = (self.folder.path().join("input"), self.folder.path().join("units"));
+        least_cost(
+            Command::new(&self.compiler)
+                .arg("build")
+                .arg(sources("parallel").join("units.a68"))
+                .current_dir(&self.folder),
+            1,
+        )?;
+        let (mut least, mut printed) = ([f64::MAX; 2], Vec::new());
+        for (index, together) in [(0, 'F'), (1, 'T')].repeat(5) {
+            std::fs::write(&input, format!("{together} 2000000\n"))?;
+            let start = Instant::now();
+            printed.push(Command::new(&program).stdin(File::open(&input)?).output()?);
+            least[index] = least[index].min(start.elapsed().as_secs_f64());
+        }
+        if printed.iter().any(|output| !output.status.success() || *output != printed[0]) {
+            return Err("the parallel units fail, or print something else".into());
+        }
+        println!("\nTwo parallel units run {:.2} times as fast as one after the other.", least[0] / least[1]);
+        Ok(())
+    }
+
     fn compare(&self, benchmark: &Benchmark) -> Outcome<Ratios> {
-        let sources = Path::new(env!("CARGO_MANIFEST_DIR")).join("bench").join(benchmark.folder);
+        let sources = sources(benchmark.folder);
         let source = sources.join(format!("{}.a68", benchmark.name));
         let runs = if self.quick { 3 } else { 7 };
         let (mut programs, mut builds) = (Vec::new(), Vec::new());
         let mut add = |command: &mut Command, runs| -> Outcome<()> {
             let executable = self.folder.path().join(format!("program{}", programs.len()));
-            builds.push(build(
+            builds.push(least_cost(
                 command.args(benchmark.linked).arg("-o").arg(&executable).current_dir(&sources),
                 runs,
             )?);
@@ -104,7 +144,7 @@ impl Bench {
             .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
             .ok_or("it has no twin")?;
         let [checked, unchecked] = [0, 1].map(|ours| costs[ours].seconds / twin.seconds);
-        let ratios = Ratios { checked, unchecked, building: builds[0] / builds[2] };
+        let ratios = Ratios { checked, unchecked, building: builds[0].seconds / builds[2].seconds };
         let genie = match benchmark.genie_size.filter(|_| !self.quick) {
             Some(size) => format!(
                 "{:.0}",

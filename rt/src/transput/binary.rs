@@ -22,7 +22,7 @@ extern "C-unwind" fn a68_put_bin(site: &Site, name: *mut FileValue, list: &Row<1
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_get_bin(site: &Site, name: *mut FileValue, list: &Row<1>) {
     File::with(site, name, |file| {
-        file.reader().binary = true;
+        file.reader().expect_binary();
         straighten(site, list, |item| match item.shape.kind {
             Kind::Layout => file.lay_out(item.get()),
             _ => item.for_each_name(site, &mut |variable| get_value(file, variable)),
@@ -71,7 +71,7 @@ fn put_counted(book: &mut Book, characters: &[u8]) {
 fn get_value(file: &mut File, variable: Value) {
     let site = file.site;
     let book = file.reader();
-    book.binary = true;
+    book.expect_binary();
     let mut characters = Scratch::take();
     let fits = match (variable.shape.kind, variable.shape.size) {
         (Kind::Compl, _) => return variable.fields().for_each(|part| get_value(file, part)),

@@ -100,6 +100,28 @@ fn open_standard(mut file: File, number: i64) {
     file.link(origin, channel, Text::EMPTY);
 }
 
+/// The name of a standard file that may not have been opened yet; only for `shortcut`.
+#[inline(always)]
+pub fn standard_name(number: i64) -> *mut FileValue {
+    STANDARD.0.get().cast::<FileValue>().wrapping_add(number as usize)
+}
+
+/// Tries the transput of one character without the lock and the checks of a whole call. `attempt` gets
+/// the book, if the file has one and no other thread can be using it, and tells whether it is done.
+#[inline(always)]
+pub fn shortcut(name: *mut FileValue, attempt: impl FnOnce(&mut Book, &Habits) -> bool) -> bool {
+    // SAFETY: the name is NIL or live, with its book and habits; no other thread runs, and `attempt` does
+    // not call the program.
+    !parallel::is_running()
+        && unsafe {
+            name.as_ref().is_some_and(|file| {
+                file.book
+                    .as_mut()
+                    .is_some_and(|book| attempt(book, file.habits.as_ref().unwrap_or(Habits::DEFAULT)))
+            })
+        }
+}
+
 /// A REF FILE during one call. Each use finds the book anew, and each routine of the program is called
 /// through `&mut self`, so no reference to a book is held while the program may change it.
 pub struct File<'a> {

@@ -5,19 +5,38 @@
 
 use super::book::Book;
 use super::conversion::{FLIP, FLOP, Numeral, assign_bits};
-use super::file::{Event, FORM_FEED, File, FileValue, STAND_IN, standard_file};
+use super::file::{Event, FORM_FEED, File, FileValue, STAND_IN, shortcut, standard_file, standard_name};
 use super::scratch::Scratch;
-use super::straighten::{Value, straighten};
+use super::straighten::{Value, sole_item, straighten};
 use crate::error::fail;
-use crate::layout::{Kind, Row, Site};
+use crate::layout::{Kind, Row, Site, Text};
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_read(site: &Site, list: &Row<1>) {
-    a68_get(site, standard_file(site, STAND_IN), list);
+    if !get_sole_char(standard_name(STAND_IN), list) {
+        get(site, standard_file(site, STAND_IN), list);
+    }
 }
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_get(site: &Site, name: *mut FileValue, list: &Row<1>) {
+    if !get_sole_char(name, list) {
+        get(site, name, list);
+    }
+}
+
+#[inline(always)]
+fn get_sole_char(name: *mut FileValue, list: &Row<1>) -> bool {
+    let variable = sole_item(list, Kind::Name).and_then(Value::referent);
+    variable.filter(|variable| variable.shape.kind == Kind::Char).is_some_and(|variable| {
+        shortcut(name, |book, _| {
+            book.try_get_if(|found| found >= b' ').map(|found| variable.set(found)).is_some()
+        })
+    })
+}
+
+#[inline(never)]
+fn get(site: &Site, name: *mut FileValue, list: &Row<1>) {
     File::with(site, name, |file| {
         file.reader().binary = false;
         straighten(
@@ -41,19 +60,8 @@ extern "C-unwind" fn a68_get(site: &Site, name: *mut FileValue, list: &Row<1>) {
     });
 }
 
-#[inline(always)]
 pub fn get_plain(file: &mut File, variable: Value) {
     file.check_end();
-    if variable.shape.kind == Kind::Char
-        && let Some(character) = file.reader().get_if(|character| character >= b' ')
-    {
-        return variable.set(character);
-    }
-    get_other(file, variable);
-}
-
-#[inline(never)]
-fn get_other(file: &mut File, variable: Value) {
     match variable.shape.kind {
         Kind::Int | Kind::Real => get_number(file, variable),
         Kind::Compl => {
@@ -79,11 +87,15 @@ fn get_other(file: &mut File, variable: Value) {
 }
 
 fn get_string(file: &mut File, variable: Value) {
-    let (habits, mut characters) = (file.habits(), Scratch::take());
-    let book = file.reader();
-    if habits.term.is_empty() {
-        book.get_most_of_line(&mut characters);
+    let (habits, site) = (file.habits(), file.site);
+    let is_plain_line = variable.shape.kind == Kind::FlexRow
+        && habits.term.is_empty()
+        && !file.has_routine(Event::LineEnd)
+        && !file.has_routine(Event::PageEnd);
+    if is_plain_line && let Some(line) = file.reader().try_get_line() {
+        return variable.set(Text::new(site, line));
     }
+    let (book, mut characters) = (file.reader(), Scratch::take());
     book.get_while(|character| !habits.terminators[usize::from(character)], &mut characters);
     match book.peek() {
         None if characters.is_empty() => file.raise_file_end(),

@@ -1,27 +1,35 @@
 //! The layout routines, and the others that move or ask about a file's position.
 
 use super::book::Mood;
-use super::file::{Event, FORM_FEED, File, FileValue};
+use super::file::{Event, FORM_FEED, File, FileValue, shortcut};
 use crate::error::fail;
 use crate::layout::Site;
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_new_line(site: &Site, name: *mut FileValue) {
-    File::with(site, name, |file| end(file, b'\n', Event::LineEnd));
+    let is_done = shortcut(name, |book, habits| {
+        book.try_get_if(|found| found == b'\n').is_some()
+            || habits.routines[Event::LineEnd as usize].is_none() && book.try_put_char(site, b'\n')
+    });
+    if !is_done {
+        end(site, name, b'\n', Event::LineEnd);
+    }
 }
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_new_page(site: &Site, name: *mut FileValue) {
-    File::with(site, name, |file| end(file, FORM_FEED, Event::PageEnd));
+    end(site, name, FORM_FEED, Event::PageEnd);
 }
 
-#[inline]
-fn end(file: &mut File, end: u8, event: Event) {
-    if !is_writing(file) {
-        pass_end(file, end);
-    } else if !file.has_routine(event) || !routine_puts_end(file, event) {
-        file.writer().put_end(end);
-    }
+#[inline(never)]
+fn end(site: &Site, name: *mut FileValue, end: u8, event: Event) {
+    File::with(site, name, |file| {
+        if !is_writing(file) {
+            pass_end(file, end);
+        } else if !file.has_routine(event) || !routine_puts_end(file, event) {
+            file.writer().put_end(end);
+        }
+    });
 }
 
 /// Genie raises the event before it writes the end. A routine in the Report's style writes the end itself,
@@ -98,7 +106,7 @@ fn set(file: &mut File, distance: i64) -> i64 {
     let book = file.book();
     if book.mood == Mood::Undetermined && book.channel.get_possible() {
         // This finds any marks at the start, from which positions count.
-        file.reader().peek();
+        file.reader().is_at_end();
     } else {
         is_writing(file);
     }
@@ -154,7 +162,7 @@ extern "C-unwind" fn a68_place(site: &Site, name: *mut FileValue, which: i64) ->
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_end_of_file(site: &Site, name: *mut FileValue) -> bool {
-    File::with(site, name, |file| file.reader().peek().is_none())
+    File::with(site, name, |file| file.reader().is_at_end())
 }
 
 #[unsafe(no_mangle)]

@@ -2,22 +2,32 @@
 
 use super::book::Book;
 use super::conversion::{self, FLIP, FLOP, INT_WIDTH, IntField, Number, bits_of};
-use super::file::{File, FileValue, STAND_OUT, standard_file};
-use super::straighten::{Value, straighten};
+use super::file::{File, FileValue, STAND_OUT, shortcut, standard_file, standard_name};
+use super::straighten::{Value, sole_item, straighten};
 use crate::error::fail;
 use crate::layout::{Kind, Row, Site};
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_print(site: &Site, list: &Row<1>) {
-    put(site, standard_file(site, STAND_OUT), list);
+    if !put_sole_char(site, standard_name(STAND_OUT), list) {
+        put(site, standard_file(site, STAND_OUT), list);
+    }
 }
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_put(site: &Site, name: *mut FileValue, list: &Row<1>) {
-    put(site, name, list);
+    if !put_sole_char(site, name, list) {
+        put(site, name, list);
+    }
 }
 
 #[inline(always)]
+fn put_sole_char(site: &Site, name: *mut FileValue, list: &Row<1>) -> bool {
+    let character = sole_item(list, Kind::Char).map_or(0, Value::get);
+    character != 0 && shortcut(name, |book, _| book.try_put_char(site, character))
+}
+
+#[inline(never)]
 fn put(site: &Site, name: *mut FileValue, list: &Row<1>) {
     File::with(site, name, |file| {
         file.writer();

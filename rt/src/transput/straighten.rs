@@ -25,7 +25,22 @@ pub fn straighten(site: &Site, items: &Row<1>, mut visit: impl FnMut(Value)) {
     }
 }
 
+/// The item of a list that has just one, if that is of this kind.
+#[inline(always)]
+pub fn sole_item(items: &Row<1>, kind: Kind) -> Option<Value> {
+    // SAFETY: the prelude declares the elements to be items.
+    let item = (items.len() == 1).then(|| unsafe { &*items.base.cast::<Item>() })?;
+    item.shape.filter(|shape| shape.kind == kind).map(|shape| Value { shape, data: item.data.cast_mut() })
+}
+
 impl Value {
+    /// The variable to which a `Kind::Name` refers, unless it is NIL.
+    #[inline(always)]
+    pub fn referent(self) -> Option<Value> {
+        Some(Value { shape: self.shape.inner(), data: self.get() })
+            .filter(|variable| !variable.data.is_null())
+    }
+
     #[inline]
     pub fn of(site: &Site, item: &Item) -> Value {
         let Some(shape) = item.shape else { fail(site, format_args!("SKIP cannot be transput")) };
@@ -37,14 +52,13 @@ impl Value {
     #[inline(always)]
     pub fn for_each_name(self, site: &Site, visit: &mut impl FnMut(Value)) {
         let variable = match self.shape.kind {
-            Kind::Name => Value { shape: self.shape.inner(), data: self.get() },
-            Kind::RowName => self,
+            Kind::Name => self.referent(),
+            // A descriptor starts with its base, which is null for NIL.
+            Kind::RowName => Some(self).filter(|_| !self.get::<*mut u8>().is_null()),
             _ => fail(site, format_args!("input needs a name, not a value of mode {}", self.shape.name())),
         };
-        // A pointer and a descriptor both start with the address that is null for NIL.
-        if self.get::<*mut u8>().is_null() {
-            fail(site, format_args!("input cannot be assigned to NIL"));
-        }
+        let variable =
+            variable.unwrap_or_else(|| fail(site, format_args!("input cannot be assigned to NIL")));
         match variable.shape.kind {
             Kind::RowName if !variable.is_text() => variable.for_each_element(site, true, visit),
             _ if variable.is_plain() => visit(variable),

@@ -68,6 +68,13 @@ impl Book {
         self.peek().inspect(|_| self.advance())
     }
 
+    /// Passes the next character if it is wanted and already in the buffer.
+    #[inline(always)]
+    pub fn try_get_if(&mut self, wanted: impl FnOnce(u8) -> bool) -> Option<u8> {
+        let character = self.input.buffer.get(self.input.at).copied().filter(|_| !self.ended);
+        character.filter(|&character| wanted(character)).inspect(|_| self.advance())
+    }
+
     /// Passes the next character if it is wanted.
     #[inline]
     pub fn get_if(&mut self, wanted: impl FnOnce(u8) -> bool) -> Option<u8> {
@@ -89,13 +96,13 @@ impl Book {
         }
     }
 
-    /// Appends the characters that certainly come before the end of the line or page.
+    /// Passes the characters before the end of the line or page, if that end is already in the buffer.
     #[inline]
-    pub fn get_most_of_line(&mut self, out: &mut Vec<u8>) {
-        let ahead = self.input.buffer.get(self.input.at..).unwrap_or_default();
-        let count = memchr::memchr3(b'\n', b'\r', FORM_FEED, ahead).unwrap_or(0);
-        out.extend_from_slice(&ahead[..count]);
+    pub fn try_get_line(&mut self) -> Option<&[u8]> {
+        let ahead = self.input.buffer.get(self.input.at..)?;
+        let count = memchr::memchr3(b'\n', b'\r', FORM_FEED, ahead)?;
         self.input.at += count;
+        Some(&ahead[..count])
     }
 
     #[inline(never)]
@@ -202,6 +209,23 @@ impl Book {
         units.pop_if(|last| more && (0xd800..0xdc00).contains(last));
         partial.drain(..2 * units.len());
         self.input.buffer.extend(String::from_utf16_lossy(&units).bytes());
+    }
+
+    /// Whether nothing is left. Unlike `peek`, this passes no CR, which binary transput may yet want.
+    pub fn is_at_end(&mut self) -> bool {
+        (self.stream.is_none() || self.byte_ahead(0) != Some(b'\r')) && self.peek().is_none()
+    }
+
+    /// Starts binary input. An enquiry may have taken the first bytes for a byte-order mark.
+    pub fn expect_binary(&mut self) {
+        if !mem::replace(&mut self.binary, true)
+            && self.marks > 0
+            && !self.is_marked()
+            && self.position() == 0
+            && self.reset().is_ok()
+        {
+            self.mood = Mood::Read;
+        }
     }
 
     /// Whether the stream starts with `BINARY_MARK`.

@@ -7,7 +7,7 @@ use std::io::{self, IsTerminal, Write};
 use std::mem;
 
 use super::{BUFFER_BYTES, Book, Mood, Origin, flush_books, patiently};
-use crate::layout::Text;
+use crate::layout::{Site, Text};
 use crate::transput::foreign;
 use crate::transput::scratch::Scratch;
 use crate::{exit, rows};
@@ -39,6 +39,20 @@ impl Book {
     #[inline]
     pub fn put_char(&mut self, character: u8) {
         self.put_with(|out| out.push(character));
+    }
+
+    /// Puts a character if that takes only a store.
+    #[inline(always)]
+    pub fn try_put_char(&mut self, site: &Site, character: u8) -> bool {
+        let Output { buffer, appends, watched, .. } = &mut self.output;
+        let is_easy =
+            *appends && !*watched && buffer.len() < buffer.capacity() && buffer.len() < BUFFER_BYTES;
+        if is_easy {
+            buffer.push(character);
+            self.site = site;
+            foreign::take_over();
+        }
+        is_easy
     }
 
     #[inline]

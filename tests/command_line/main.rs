@@ -13,6 +13,7 @@ mod packets;
 mod prelude;
 mod resources;
 mod sources;
+mod streams;
 mod terminal;
 
 use std::fs;

@@ -65,22 +65,10 @@ pub fn analyze(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) 
 pub fn analyze_with(
     files: Vec<RawFile>,
     options: &Options,
-    linking: Linking,
+    mut linking: Linking,
     loader: &mut dyn Loader,
 ) -> Analyzed {
-    let Parsed { mut sources, mut ast, compiled, mut diagnostics, can_be_checked } =
-        parse_with(files, linking.inputs, options, loader);
-    if !can_be_checked {
-        return Analyzed { sources, program: None, manifest: Manifest::default(), compiled, diagnostics };
-    }
-    let linking = Linking { inputs: compiled, ..linking };
-    let is_parsed = !diagnostics.iter().any(Diagnostic::is_error);
-    let checked = check::check(&mut ast, &mut sources, &linking, is_parsed);
-    // The checker's warnings may follow from what the parser had to skip.
-    diagnostics.extend(checked.diagnostics.into_iter().filter(|fault| is_parsed || fault.is_error()));
-    diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| (span.file, span.start)));
-    let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(checked.program);
-    Analyzed { sources, program, manifest: checked.manifest, compiled: linking.inputs, diagnostics }
+    parse_with(files, std::mem::take(&mut linking.inputs), options, loader).check(linking)
 }
 
 /// Parses the prelude, the packets of `files`, and those of the modules that they call.
@@ -105,4 +93,22 @@ pub fn dump_tokens(files: Vec<RawFile>, options: &Options, loader: &mut dyn Load
 /// The lossless syntax tree of each file.
 pub fn dump_tree(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) -> Dump {
     Forest::parse(prelude::text(), files, Vec::new(), options, loader).dump_trees()
+}
+
+impl Parsed {
+    /// The objects that were parsed with take the place of `linking.inputs`.
+    pub fn check(self, linking: Linking) -> Analyzed {
+        let Parsed { mut sources, mut ast, compiled, mut diagnostics, can_be_checked } = self;
+        if !can_be_checked {
+            return Analyzed { sources, program: None, manifest: Manifest::default(), compiled, diagnostics };
+        }
+        let linking = Linking { inputs: compiled, ..linking };
+        let is_parsed = !diagnostics.iter().any(Diagnostic::is_error);
+        let checked = check::check(&mut ast, &mut sources, &linking, is_parsed);
+        // The checker's warnings may follow from what the parser had to skip.
+        diagnostics.extend(checked.diagnostics.into_iter().filter(|fault| is_parsed || fault.is_error()));
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| (span.file, span.start)));
+        let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(checked.program);
+        Analyzed { sources, program, manifest: checked.manifest, compiled: linking.inputs, diagnostics }
+    }
 }

@@ -5,7 +5,8 @@
 use frontend::source::{NoFiles, RawFile};
 use llvm_backend::Output;
 use middle::mir::{
-    BinaryOp, Callee, Check, Dominators, Function, FunctionId, Op, Overflow, Placement, Program, Site, Value,
+    BinaryOp, Callee, Check, Dominators, Function, FunctionId, Op, Overflow, Placement, Program, Site,
+    TypeId, Value,
 };
 use std::collections::{BTreeSet, HashMap};
 use std::fs;
@@ -59,7 +60,7 @@ fn folder() -> std::path::PathBuf {
 fn optimized(text: &str, level: u8) -> Program {
     let file = RawFile { name: "test.a68".into(), bytes: text.into() };
     let analyzed = frontend::analyze(vec![file], &Default::default(), &mut NoFiles);
-    let options = middle::Options { checked: true, foreign_int: 32 };
+    let options = middle::Options::default();
     let mut program =
         middle::lower(&analyzed.program.expect("it has no errors"), &analyzed.sources, &options);
     middle::passes::run(&mut program, &middle::passes::Options { optimize: level > 0, ..Default::default() });
@@ -113,6 +114,7 @@ fn shows(program: &Program, &Found { function, value, in_loop, checked, .. }: &F
                 && !checked
                 && matches!(*op, Op::Load(address) if matches!(function.op(address), Op::Step { .. }))
         }
+        "overlap test" => matches!(*op, Op::Compare(_, a, _) if function.ty(a) == TypeId::POINTER),
         "indirect" => matches!(op, Op::Call { callee: Callee::Routine(_), .. }),
         "stride" => matches!(op, Op::Stride(..)),
         "load" => matches!(op, Op::Load(_)),

@@ -173,10 +173,11 @@ impl<'a> Lifetimes<'a> {
                 }
             }
         }
-        let mut window = Window { instructions: Vec::new(), empty: true };
+        let mut window = Window { instructions: Vec::new(), entered: Vec::new(), empty: true };
         let mut waiting = vec![self.home(start)];
         while let Some((block, after)) = waiting.pop() {
             let (data, last) = (&self.function.blocks[block], last.get(&block).copied().unwrap_or(0));
+            window.entered.extend((after == 0).then_some(block));
             window.empty &= last <= after;
             window.instructions.extend(data.instructions.iter().take(last).skip(after));
             if last > data.instructions.len() {
@@ -191,6 +192,8 @@ impl<'a> Lifetimes<'a> {
 
 pub struct Window {
     pub instructions: Vec<Value>,
+    /// The blocks that it runs from their start.
+    pub entered: Vec<Block>,
     /// No holder is used again.
     pub empty: bool,
 }

@@ -192,7 +192,7 @@ pub enum Overflow {
     Impossible,
 }
 
-/// Signed on integers, and false for a NaN except `NotEqual`. Pointers have only the first two.
+/// Signed on integers, and false for a NaN except `NotEqual`. Pointers have no signed order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Comparison {
     Equal,

@@ -3,38 +3,46 @@
 //! A `Freeze` goes if the storage never changes, or if nothing else can reach it any more, or if no write reaches
 //! it while the value is in use. An `Own` goes if neither its source nor the variable is ever written in place,
 //! so that they can *share*; or if the source is fresh and is not used again, so that it can *move*.
-//! What stays becomes a call of its `copy`.
+//! What stays becomes a call of its `copy`, perhaps under a test for an overlap.
+
+mod origins;
+mod overlap;
 
 use super::simplify;
 use crate::analysis::escape::{Escapes, generator};
 use crate::analysis::lifetime::Lifetimes;
 use crate::analysis::points_to::{Level, Node, Object, PointsTo};
 use crate::analysis::writes::{Footprint, Writes, write};
-use crate::mir::{Callee, Constant, Function, FunctionId, Op, Program, Substitution, Terminator, Value};
+use crate::mir::{Callee, FunctionId, Op, Program, Substitution, Type, Value};
 use cranelift_entity::{EntitySet, SecondaryMap};
-use rustc_hash::FxHashSet;
+use origins::{arguments, fresh_results, origins};
+use overlap::{Name, Names, Search};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::LazyCell;
 
 type Place = (FunctionId, Value);
 
+/// For each copy that is not always made, the names that must overlap its row if it is to be made at all.
+type Verdicts = FxHashMap<Place, Names>;
+
 pub fn run(program: &mut Program) {
-    let mut needless = needless_copies(program);
-    let kept: Vec<Place> =
-        copies(program).filter(|place| is_freeze(program, *place) && !needless.contains(place)).collect();
-    // A row that has been copied for good does not change, so what is frozen from it need not be copied again.
-    let (onward, first): (Vec<Place>, Vec<Place>) = kept.iter().partition(|&&(id, freeze)| {
+    let mut verdicts = judge(program);
+    // A row that has been copied for good does not change, so a routine that is given it need not copy it again.
+    let kept = copies(program).filter(|place| is_freeze(program, *place) && !verdicts.contains_key(place));
+    let (given, declared): (Vec<Place>, Vec<Place>) = kept.partition(|&(id, freeze)| {
         let function = &program.functions[id];
         matches!(*function.op(freeze), Op::Freeze { value, .. } if function.parameters().contains(&value))
     });
-    for &(id, freeze) in if onward.is_empty() { &[][..] } else { &first } {
-        let op = &mut program.functions[id].values[freeze].op;
-        if let Op::Freeze { value, copy } = *op {
-            *op = Op::Own { value, copy };
+    if !given.is_empty() && !declared.is_empty() {
+        for (id, freeze) in declared {
+            let op = &mut program.functions[id].values[freeze].op;
+            if let Op::Freeze { value, copy } = *op {
+                *op = Op::Own { value, copy };
+            }
         }
+        verdicts = judge(program);
     }
-    if !onward.is_empty() && !first.is_empty() {
-        needless = needless_copies(program);
-    }
-    rewrite(program, &needless);
+    rewrite(program, &verdicts);
 }
 
 fn copies(program: &Program) -> impl Iterator<Item = Place> {
@@ -50,20 +58,28 @@ fn is_freeze(program: &Program, (id, value): Place) -> bool {
     matches!(program.functions[id].op(value), Op::Freeze { .. })
 }
 
-fn rewrite(program: &mut Program, needless: &FxHashSet<Place>) {
+fn rewrite(program: &mut Program, verdicts: &Verdicts) {
     program.edit_each(|program, id, function| {
         let mut substitution = Substitution::default();
         let mut any = false;
-        for (_, instruction) in function.instructions().collect::<Vec<_>>() {
-            let (Op::Freeze { value, copy } | Op::Own { value, copy }) = *function.op(instruction) else {
-                continue;
-            };
-            if needless.contains(&(id, instruction)) {
-                substitution.replace(instruction, value);
+        for block in function.reverse_postorder() {
+            for (position, instruction) in
+                function.blocks[block].instructions.clone().into_iter().enumerate().rev()
+            {
+                let (Op::Freeze { value, copy } | Op::Own { value, copy }) = *function.op(instruction) else {
+                    continue;
+                };
+                match verdicts.get(&(id, instruction)) {
+                    Some(names) if names.is_empty() => substitution.replace(instruction, value),
+                    Some(names) => {
+                        overlap::copy_if_overlapping(&program.types, function, (block, position), names)
+                    }
+                    None => {
+                        function.values[instruction].op =
+                            Op::Call { callee: Callee::Function(copy), arguments: vec![value] }
+                    }
+                }
                 any = true;
-            } else {
-                function.values[instruction].op =
-                    Op::Call { callee: Callee::Function(copy), arguments: vec![value] };
             }
         }
         if any {
@@ -73,10 +89,10 @@ fn rewrite(program: &mut Program, needless: &FxHashSet<Place>) {
     });
 }
 
-fn needless_copies(program: &Program) -> FxHashSet<Place> {
-    let places: Vec<Place> = copies(program).collect();
+fn judge(program: &Program) -> Verdicts {
+    let (places, mut verdicts) = (copies(program).collect::<Vec<Place>>(), Verdicts::default());
     if places.is_empty() {
-        return FxHashSet::default();
+        return verdicts;
     }
     let points_to = PointsTo::new(program);
     let judge = Judge {
@@ -87,24 +103,25 @@ fn needless_copies(program: &Program) -> FxHashSet<Place> {
         compared: compared(program, &points_to),
         results: fresh_results(program),
     };
-    let (mut needless, mut owns) = (FxHashSet::default(), Vec::new());
+    let mut owns = Vec::new();
     for group in places.chunk_by(|a, b| a.0 == b.0) {
-        let lifetimes =
-            std::cell::LazyCell::new(|| Lifetimes::new(program, &points_to, &judge.escapes, group[0].0));
-        let arguments = std::cell::LazyCell::new(|| arguments(&program.functions[group[0].0]));
+        let lifetimes = LazyCell::new(|| Lifetimes::new(program, &points_to, &judge.escapes, group[0].0));
+        let arguments = LazyCell::new(|| arguments(&program.functions[group[0].0]));
         for &place in group {
-            let last_use = |through| judge.is_last_use(&lifetimes, &arguments, place, through);
+            let last_use = |by_values| judge.is_last_use(&lifetimes, &arguments, place, by_values);
             if !is_freeze(program, place) {
                 owns.push((place, last_use(true)));
-            } else if judge.threats(place, true).is_empty()
-                || judge.is_undisturbed(&lifetimes, place, judge.threats(place, !last_use(false)))
+            } else if judge.threats(place, true).is_empty() {
+                verdicts.insert(place, Names::new());
+            } else if let Some(names) =
+                judge.disturbers(&lifetimes, place, judge.threats(place, !last_use(false)))
             {
-                needless.insert(place);
+                verdicts.insert(place, names);
             }
         }
     }
-    needless.extend(judge.needless_owns(owns));
-    needless
+    verdicts.extend(judge.needless_owns(owns).into_iter().map(|place| (place, Names::new())));
+    verdicts
 }
 
 /// Sharing would make the names of two rows' elements the same.
@@ -123,110 +140,6 @@ fn compared(program: &Program, points_to: &PointsTo) -> EntitySet<Object> {
         }
     }
     compared
-}
-
-/// What each block's parameter may be given.
-fn arguments(function: &Function) -> SecondaryMap<Value, Vec<Value>> {
-    let mut arguments = SecondaryMap::<Value, Vec<Value>>::new();
-    for block in function.reverse_postorder() {
-        if let Terminator::Jump(target, passed) = &function.blocks[block].terminator {
-            function.blocks[*target]
-                .parameters
-                .iter()
-                .zip(passed)
-                .for_each(|(&parameter, &value)| arguments[parameter].push(value));
-        }
-    }
-    arguments
-}
-
-/// Where the rows of a value come from, if each was made since the activation began, or is a constant.
-struct Origins {
-    makers: Vec<Value>,
-    /// The functions whose results must be fresh for that to hold.
-    callees: Vec<FunctionId>,
-}
-
-fn origins(
-    program: &Program,
-    function: &Function,
-    arguments: &SecondaryMap<Value, Vec<Value>>,
-    value: Value,
-) -> Option<Origins> {
-    let mut origins = Origins { makers: Vec::new(), callees: Vec::new() };
-    let (mut waiting, mut seen) = (vec![value], FxHashSet::default());
-    while let Some(value) = waiting.pop() {
-        if !seen.insert(value) {
-            continue;
-        }
-        if seen.len() > 200 {
-            return None;
-        }
-        match *function.op(value) {
-            Op::Constant(Constant::Global(global)) if !program.globals[global].constant => return None,
-            Op::Constant(_) => {}
-            Op::Parameter if arguments[value].is_empty() => return None,
-            Op::Parameter => waiting.extend(&arguments[value]),
-            Op::Generate { .. } | Op::GenerateRow { .. } | Op::Own { .. } => origins.makers.push(value),
-            Op::Call { callee: Callee::External(_), .. }
-                if program.types.layout(function.ty(value)).has_rows =>
-            {
-                origins.makers.push(value)
-            }
-            Op::Call { callee: Callee::Function(callee), .. }
-                if program.types.layout(function.ty(value)).has_rows =>
-            {
-                origins.makers.push(value);
-                origins.callees.push(callee);
-            }
-            Op::Struct(ref fields) => waiting
-                .extend(fields.iter().filter(|&&field| program.types.layout(function.ty(field)).has_rows)),
-            Op::Unite { member, .. } => {
-                waiting.extend(program.types.layout(function.ty(member)).has_rows.then_some(member))
-            }
-            Op::Select { then, otherwise, .. } => waiting.extend([then, otherwise]),
-            Op::Field(whole, _) | Op::Member(whole) if program.types.layout(function.ty(value)).has_rows => {
-                waiting.push(whole)
-            }
-            Op::Row { base: from, .. }
-            | Op::Step { base: from, .. }
-            | Op::FieldAddress { base: from, .. }
-            | Op::Base(from)
-            | Op::View(from)
-            | Op::Reunite(from)
-            | Op::Freeze { value: from, .. } => waiting.push(from),
-            _ => return None,
-        }
-    }
-    Some(origins)
-}
-
-/// The functions that yield only rows that were made during the call.
-fn fresh_results(program: &Program) -> SecondaryMap<FunctionId, bool> {
-    let mut fresh = SecondaryMap::with_default(true);
-    let mut dependents = SecondaryMap::<FunctionId, Vec<FunctionId>>::new();
-    let mut stale = Vec::new();
-    for (id, function) in
-        program.functions.iter().filter(|(_, function)| program.types.layout(function.result).has_rows)
-    {
-        let arguments = arguments(function);
-        for block in function.reverse_postorder() {
-            if let Terminator::Return(result) = function.blocks[block].terminator {
-                match origins(program, function, &arguments, result) {
-                    Some(origins) => {
-                        origins.callees.into_iter().for_each(|callee| dependents[callee].push(id))
-                    }
-                    None => stale.push(id),
-                }
-            }
-        }
-    }
-    while let Some(id) = stale.pop() {
-        if std::mem::replace(&mut fresh[id], false) {
-            stale.extend(&dependents[id]);
-        }
-    }
-    fresh
 }
 
 struct Judge<'a> {
@@ -252,24 +165,49 @@ impl Judge<'_> {
         threats
     }
 
-    fn is_undisturbed(&self, lifetimes: &Lifetimes, (id, freeze): Place, threats: Footprint) -> bool {
+    /// The names through which a frozen row may be written while it is in use, if they are at hand when it is frozen.
+    fn disturbers(
+        &self,
+        lifetimes: &Lifetimes,
+        place @ (id, freeze): Place,
+        threats: Footprint,
+    ) -> Option<Names> {
         if threats.is_empty() {
-            return true;
+            return Some(Names::new());
         }
-        let function = &self.program.functions[id];
-        let storage: Vec<Node> = self.levels((id, freeze)).iter().map(|level| level.source).collect();
-        let holders = lifetimes.holders(&[freeze], &storage, |op| matches!(op, Op::Own { .. }));
-        let Some(window) = holders.and_then(|holders| lifetimes.window(freeze, &holders)) else {
-            return false;
+        let (program, points_to, function) = (self.program, self.points_to, &self.program.functions[id]);
+        let storage: Vec<Node> = self.levels(place).iter().map(|level| level.source).collect();
+        let holders = lifetimes.holders(&[freeze], &storage, |op| matches!(op, Op::Own { .. }))?;
+        // Storage that is made after the value was frozen is none of its own.
+        let is_later =
+            |address| generator(function, address).is_some_and(|made| lifetimes.precedes(freeze, made));
+        let (mut writers, mut written, mut all) = (Vec::new(), Footprint::default(), Footprint::default());
+        let window = lifetimes.window(freeze, &holders)?;
+        for &instruction in &window.instructions {
+            let footprint = self.writes.of(id, instruction);
+            all |= footprint;
+            if footprint.meets(&threats)
+                && !write(function, instruction).is_some_and(|write| write.initial || is_later(write.address))
+            {
+                writers.push(instruction);
+                written |= footprint;
+            }
+        }
+        if written.meets(&self.threats(place, false)) {
+            return None;
+        }
+        let (callees, globals) = Default::default();
+        let mut search = Search { program, points_to, writes: &self.writes, threats, callees, globals };
+        let mut names = search.names(id, &writers)?;
+        names.retain(|&name, _| !matches!(name, Name::Value(name) if is_later(name)));
+        let at_hand = |&name: &Name| match name {
+            Name::Value(name) => {
+                lifetimes.precedes(name, freeze) && !window.entered.contains(&lifetimes.home(name).0)
+            }
+            Name::Global(..) => !search.globals.meets(&all),
         };
-        window.instructions.into_iter().all(|instruction| {
-            let write = write(function, instruction);
-            let made = write.as_ref().and_then(|write| generator(function, write.address));
-            // Storage that is made after the value was frozen is none of its own.
-            write.is_some_and(|write| write.initial)
-                || made.is_some_and(|made| lifetimes.precedes(freeze, made))
-                || !self.writes.of(id, instruction).meets(&threats)
-        })
+        let is_row = matches!(program.types[function.ty(freeze)], Type::Row { .. });
+        (names.is_empty() || is_row && names.keys().all(at_hand)).then_some(names)
     }
 
     /// Whether the top rows of a copy's source are fresh, and after it can be reached only through its result.

@@ -1,7 +1,8 @@
 //! Makes a random program from a seed.
 //!
-//! Promises: the program is well typed and ends, with no run-time error unless it `may_fail`. Its output does not depend on the
-//! order of collateral elaboration, because a unit that yields a value assigns only to its own variables.
+//! Promises: the program is well typed and ends, with no run-time error unless it `may_fail`. Its output does
+//! not depend on the order of collateral elaboration, because a unit that yields a value assigns only to its
+//! own variables.
 
 use std::ops::RangeInclusive;
 

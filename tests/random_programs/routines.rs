@@ -152,7 +152,8 @@ impl Generator {
         });
         let function = self.define("f", Meaning::Constant(Mode::Function));
         let ours = format!(
-            "PROC {maker} = ({formal} {kept}) PROC (INT) INT: (INT {parameter}) INT: {body};\nPROC (INT) INT {function} = {maker} ({argument})"
+            "PROC {maker} = ({formal} {kept}) PROC (INT) INT: (INT {parameter}) INT: {body};\n\
+             PROC (INT) INT {function} = {maker} ({argument})"
         );
         let genies =
             format!("{formal} {kept} = {argument};\nPROC {function} = (INT {parameter}) INT: {body}");

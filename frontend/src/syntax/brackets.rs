@@ -178,7 +178,7 @@ impl<'a> Repair<'a> {
         }
     }
 
-    /// Whether the innermost bracket, of a kind that lacks a closer, looks as if it should end before `token`.
+    /// Whether the innermost bracket is of a kind that lacks a closer, and seems to end before `token`.
     fn layout_ends_frame(&self, token: &Token, next: Option<&Token>) -> bool {
         let Some(frame) = self.frames.last().filter(|frame| self.lacks_closer(frame.opener.kind)) else {
             return false;

@@ -52,12 +52,8 @@ fn explains(word: Span, tag: Span, place: Span, fault: &Fault, sources: &Sources
     let is = |kind: Kind| kind.spelling().eq_ignore_ascii_case(sources.excerpt(word));
     // These are common in tags, as in `end of list`, so they count only at a tag's edge.
     let (is_first, is_last) = (word.start == tag.start, word.end == tag.end);
-    let is_alone_on_line = || {
-        sources
-            .excerpt(sources.line_span(word.file, sources.line(word.file, word.start)))
-            .trim_matches([' ', '\t', '\r', '\n', ';'])
-            == sources.excerpt(word)
-    };
+    let line = sources.line_span(word.file, sources.line(word.file, word.start));
+    let is_alone_on_line = || sources.excerpt(line).trim().trim_end_matches(';') == sources.excerpt(word);
     let lines_before =
         || sources.line(place.file, place.start).checked_sub(sources.line(word.file, word.start));
     if word.file != place.file {

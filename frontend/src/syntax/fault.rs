@@ -143,9 +143,10 @@ impl Fault {
     /// Whether it leaves the ranges in doubt, so that identification would find faults that are not there.
     fn spoils_ranges(&self) -> bool {
         use Fault::*;
+        use Kind::{Bus, Close, In, Then};
         self.hides_others()
             || matches!(self, UnknownModule(_) | CannotLoadModule { .. } | NoPacket)
-            || matches!(self, Unopened { found, .. } if !matches!(found, Kind::Close | Kind::Bus | Kind::Then | Kind::In))
+            || matches!(self, Unopened { found, .. } if ![Close, Bus, Then, In].contains(found))
     }
 }
 

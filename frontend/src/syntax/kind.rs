@@ -65,8 +65,8 @@ kinds! {
     /// Tokens that the parser passed over after a fault.
     Skipped,
     Declaration, Definition, ModuleText, ClassText, Revelation, Prefix, Fields,
-    VoidDeclarer, Indication, ReferenceDeclarer, RowDeclarer, FlexibleDeclarer, Bounds, StructureDeclarer, UnionDeclarer,
-    ProcedureDeclarer, FaultyDeclarer,
+    VoidDeclarer, Indication, ReferenceDeclarer, RowDeclarer, FlexibleDeclarer, Bounds, StructureDeclarer,
+    UnionDeclarer, ProcedureDeclarer, FaultyDeclarer,
     Denotation, Identifier, SkipUnit, Nihil, Jump, Assignation, IdentityRelation, MonadicFormula,
     DyadicFormula, Generator, Selection, CallOrSlice, Indexer, Cast, RoutineText, FormatText, ClosedClause,
     CollateralClause, ParallelClause, ChoiceClause, Specification, LoopClause, AccessClause, Hole,

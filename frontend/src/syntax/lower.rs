@@ -44,6 +44,13 @@ enum Part<'t> {
     Text(DeclarationKind),
 }
 
+impl Part<'_> {
+    /// Whether it is a token of such a kind.
+    fn is(&self, test: impl Fn(Kind) -> bool) -> bool {
+        matches!(self, Part::Token(token) if test(token.kind))
+    }
+}
+
 /// The children of the node at hand.
 #[derive(Clone, Copy)]
 struct Parts<'p, 't>(&'p [Part<'t>]);
@@ -51,7 +58,10 @@ struct Parts<'p, 't>(&'p [Part<'t>]);
 macro_rules! select {
     ($($method:ident: $variant:ident -> $value:ty;)*) => {$(
         fn $method(self) -> impl DoubleEndedIterator<Item = $value> {
-            self.0.iter().filter_map(|part| if let Part::$variant(value) = part { Some(*value) } else { None })
+            self.0.iter().filter_map(|part| match part {
+                Part::$variant(value) => Some(*value),
+                _ => None,
+            })
         }
     )*};
 }
@@ -96,7 +106,7 @@ impl<'t> Parts<'_, 't> {
 
     /// The one part that follows the first token of this kind, or none.
     fn after(self, kind: Kind) -> Self {
-        let at = self.0.iter().position(|part| matches!(part, Part::Token(token) if token.kind == kind));
+        let at = self.0.iter().position(|part| part.is(|found| found == kind));
         Parts(at.and_then(|at| self.0.get(at + 1..at + 2)).unwrap_or(&[]))
     }
 

@@ -179,12 +179,16 @@ fn unworthy(character: char, span: Span) -> Diagnostic {
         Diagnostic::error(format!("the character {shown} can stand only in strings and comments"))
             .label(span, "");
     match character {
-        '\'' => diagnostic.hint("characters and strings stand between `\"` signs; for bold words in apostrophes, use `--stropping quote`"),
+        '\'' => diagnostic
+            .hint("characters and strings stand between `\"` signs")
+            .note("for bold words in apostrophes, use `--stropping quote`"),
         '–' | '—' => diagnostic.hint("this is a dash; the minus sign is `-`"),
         '_' => diagnostic.hint("a tag must start with a letter"),
         '}' => diagnostic.hint("`{` and `}` enclose a comment, and none is open"),
         _ if character.is_control() => diagnostic.hint("is this a text file?"),
-        _ if character.is_alphabetic() => diagnostic.hint("tags and bold words are made of the letters a to z"),
+        _ if character.is_alphabetic() => {
+            diagnostic.hint("tags and bold words are made of the letters a to z")
+        }
         _ => diagnostic,
     }
 }
@@ -275,7 +279,7 @@ fn hint(wanted: Wanted, found: Kind, after: Kind) -> Option<&'static str> {
             "a PROC declarer gives only its parameters' modes, as in `PROC (INT, INT) REAL`"
         }
         (Wanted::RoutineText, _) => {
-            "write `(INT n) REAL: …`, or `VOID: …`; any other source needs the routine's whole mode before its name"
+            "write `(INT n) REAL: …`, or `VOID: …`; any other source needs a whole PROC declarer"
         }
         (Wanted::Declarer, Colon) => {
             "a routine text names the mode of its result before the `:`, which may be `VOID`"

@@ -45,7 +45,9 @@ proptest! {
 
 #[test]
 fn text_that_is_parsed_elsewhere_stays_in_place() {
-    for text in ["a; b. b: SKIP. a: SKIP.\n", "PR read \"absent\" PR SKIP # end #", "(a]; b)) c"] {
+    for text in
+        ["a; b. b: SKIP. a: SKIP.\n", "PR read \"absent\" PR SKIP # end #", "(a]; b)) c", "a;\nDEF b FED"]
+    {
         assert_eq!(tree(text).to_string(), text);
     }
 }

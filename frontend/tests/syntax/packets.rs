@@ -90,7 +90,7 @@ fn pragmats_set_the_precision_and_drop_assertions() {
     let assertions = |parsed: &Parsed| {
         parsed.ast.units.iter().filter(|(_, unit)| matches!(unit, Unit::Assertion(_))).count()
     };
-    let parsed = parse("PR heap=100M precision=500 PR PRAGMAT quiet PRAGMAT ASSERT (TRUE)");
+    let parsed = parse("PR heap=100M precision=500 PR PRAGMAT please read this quote PRAGMAT ASSERT (TRUE)");
     assert_eq!((parsed.ast.precision, assertions(&parsed)), (Some(500), 1));
     let parsed = parse("PR noassertions PR ASSERT (FALSE)");
     assert_eq!((parsed.ast.precision, assertions(&parsed)), (None, 0));

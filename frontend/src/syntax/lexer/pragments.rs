@@ -3,6 +3,7 @@
 //! Promises: a pragmat item that means nothing here, such as one of Genie's options, is ignored.
 
 use super::{Fault, Kind, Lexer, Stropping};
+use crate::syntax::limits;
 
 /// What pragmats say about the whole program.
 #[derive(Clone, Default)]
@@ -74,45 +75,45 @@ impl Lexer<'_> {
         let Some((_, end)) = self.pass_bold(&[word]) else {
             return self.unclosed_pragment(start, "pragmat", &self.text[start..opened]);
         };
-        let mut items = items(&self.text[opened..end]).into_iter();
-        while let Some(item) = items.next() {
-            match item.trim_start_matches('-').to_ascii_lowercase().as_str() {
-                "read" | "include" => match items.next().and_then(unquoted) {
-                    Some(path) => {
-                        self.buffer = path.to_string();
-                        self.push_literal(Kind::Include, start);
-                    }
-                    None => self.report(start, Fault::IncludeWithoutFile),
-                },
-                word if word.len() >= 4 && "precision".starts_with(word) => {
-                    let digits =
-                        items.next().and_then(|item| unquoted(item).unwrap_or(item).parse::<u32>().ok());
-                    match digits.filter(|digits| (1..=crate::syntax::limits::PRECISION).contains(digits)) {
-                        None => self.report(start, Fault::BadPrecision),
-                        digits => {
-                            self.context.settings.precision = self.context.settings.precision.max(digits)
-                        }
-                    }
-                }
-                "echo" => {
-                    let line = items.next().map(|item| unquoted(item).unwrap_or(item).to_string());
-                    self.context.settings.echoes.extend(line);
-                }
-                "brackets" => self.any_brackets = true,
-                "assertions" => self.context.settings.no_assertions = false,
-                "noassertions" => self.context.settings.no_assertions = true,
-                word => {
-                    // Only a pragmat that says nothing else, so that prose cannot change the regime.
-                    let is_alone = self.text[opened..end].trim().trim_end_matches("stropping").trim()
-                        == item.trim_end_matches("stropping");
-                    if let Some(chosen) =
-                        Stropping::from_pragmat(word).filter(|_| is_alone || word.ends_with("stropping"))
-                    {
-                        self.stropping = self.context.options.stropping.unwrap_or(chosen);
-                    }
-                }
+        let items = items(&self.text[opened..end]);
+        for (index, item) in items.iter().enumerate() {
+            let word = item.trim_start_matches('-').to_ascii_lowercase();
+            // Further on in a pragmat, a word such as `read` may be prose.
+            if let Err(fault) = self.item(start, &word, items.get(index + 1).copied())
+                && index == 0
+            {
+                self.report(start, fault);
+            }
+            if let Some(chosen) = Stropping::from_pragmat(&word)
+                && (items.len() == 1 || word.ends_with("stropping") || items[1..] == ["stropping"])
+            {
+                self.stropping = self.context.options.stropping.unwrap_or(chosen);
             }
         }
+    }
+
+    /// Obeys one word of the pragmat at `start`. `argument` is the item after it.
+    fn item(&mut self, start: usize, word: &str, argument: Option<&str>) -> Result<(), Fault> {
+        let plain = argument.map(|argument| unquoted(argument).unwrap_or(argument));
+        let settings = &mut *self.context.settings;
+        match word {
+            "read" | "include" => {
+                self.buffer = argument.and_then(unquoted).ok_or(Fault::IncludeWithoutFile)?.to_string();
+                self.push_literal(Kind::Include, start);
+            }
+            // Genie takes any abbreviation that is long enough.
+            _ if word.len() >= 4 && "precision".starts_with(word) => {
+                let digits = plain.and_then(|digits| digits.parse().ok());
+                let digits = digits.filter(|digits| (1..=limits::PRECISION).contains(digits));
+                settings.precision = settings.precision.max(Some(digits.ok_or(Fault::BadPrecision)?));
+            }
+            "echo" => settings.echoes.extend(plain.map(str::to_string)),
+            "brackets" => self.any_brackets = true,
+            "assertions" => settings.no_assertions = false,
+            "noassertions" => settings.no_assertions = true,
+            _ => {}
+        }
+        Ok(())
     }
 
     /// Goes past the next of the bold `words`, and gives its index among them and its start.

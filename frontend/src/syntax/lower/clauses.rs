@@ -32,12 +32,10 @@ impl Lowering<'_> {
             Kind::Case => ChoiceStyle::Case,
             _ => ChoiceStyle::Brief,
         };
-        let is_again = |part: &Part| matches!(part, Part::Token(token) if matches!(token.kind, Kind::Elif | Kind::Ouse | Kind::BarColon));
+        let is_again = |part: &Part| part.is(|kind| matches!(kind, Kind::Elif | Kind::Ouse | Kind::BarColon));
         let mut further: Option<(Unit, Span)> = None;
         for link in inside.rsplit(is_again) {
-            let mut sections = link
-                .split(|part| matches!(part, Part::Token(token) if token.kind.divides().is_some()))
-                .map(Parts);
+            let mut sections = link.split(|part| part.is(|kind| kind.divides().is_some())).map(Parts);
             let (enquiry, cases) = (sections.next()?.serial()?, sections.next()?);
             let in_part = match (cases.serial(), cases.specified().next(), cases.unit()) {
                 (Some(serial), ..) => InPart::Serial(serial),

@@ -5,13 +5,14 @@ use super::*;
 impl Lowering<'_> {
     pub(super) fn declaration(&mut self, parts: Parts, span: Span, made: &mut Vec<Part>) {
         use Kind::*;
-        let is_name = |part: &Part| matches!(part, Part::Token(token) if matches!(token.kind, Tag | ModeWord | ClassWord | ModuleWord | Operator | Equals));
+        let is_name = |part: &Part| {
+            part.is(|kind| matches!(kind, Tag | ModeWord | ClassWord | ModuleWord | Operator | Equals))
+        };
         let (common, definitions) =
             parts.0.split_at(parts.0.iter().position(is_name).unwrap_or(parts.0.len()));
         let common = Parts(common);
         let public = common.token(Pub).map(|token| token.span);
-        for definition in definitions.split(|part| matches!(part, Part::Token(token) if token.kind == Comma))
-        {
+        for definition in definitions.split(|part| part.is(|kind| kind == Comma)) {
             let [Part::Token(name), rest @ ..] = definition else { continue };
             let Some(kind) = self.definition(common, Parts(rest)) else { continue };
             let end = match rest.last() {

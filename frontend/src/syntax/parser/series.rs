@@ -102,10 +102,9 @@ impl Parser<'_> {
             _ => Wanted::Semicolon,
         });
         let is_headless = phrases.last_declaration.is_none() && self.past_declarer(start).is_some();
-        if self.kind() == Kind::Comma && !is_headless
-            || self.starts_declaration(self.at)
-            || self.starts_line() && self.starts_unit()
-        {
+        let may_start_phrase = self.starts_declaration(self.at) || self.starts_line() && self.starts_unit();
+        // A phrase that took no token must not be tried again.
+        if self.kind() == Kind::Comma && !is_headless || may_start_phrase && self.at > start {
             return;
         }
         self.skip_until(|kind| place.ends_phrase(kind));

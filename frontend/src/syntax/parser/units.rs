@@ -43,7 +43,7 @@ impl<'a> Parser<'a> {
     pub(super) fn starts_unit(&self) -> bool {
         use Kind::*;
         let kind = self.kind();
-        kind.closer().is_some()
+        kind.closer().is_some() && kind != Def
             || kind.starts_loop()
             || matches!(
                 kind,

@@ -4,6 +4,7 @@ use crate::Options;
 use frontend::diagnostic::Diagnostic;
 use frontend::modes::{Mode, ModeId, Modes};
 use frontend::typed::{Language, Program, UnitKind};
+use rustc_hash::FxHashSet;
 
 /// An error for each foreign hole whose mode cannot cross. Lowering needs there to be none.
 pub fn check_foreign_holes(program: &Program, options: &Options) -> Vec<Diagnostic> {
@@ -79,7 +80,6 @@ enum Reason {
     OtherSize,
     NoBounds,
     NoOwner,
-    IncomingRoutine,
 }
 
 impl Reason {
@@ -109,9 +109,6 @@ impl Reason {
                 "hand the foreign routine a name of a row to fill, or take the elements one at a time",
             ),
             Self::NoOwner => ("nothing would keep what it points to", "pass a name for the routine to fill"),
-            Self::IncomingRoutine => {
-                ("foreign code cannot hand over a routine", "name that routine in a hole of its own")
-            }
         }
     }
 }
@@ -163,7 +160,7 @@ impl Border<'_> {
         let is_word = symbol.bytes().all(|letter| letter.is_ascii_alphanumeric() || b"_$".contains(&letter));
         match (name.strip_prefix('&'), self.form(mode)) {
             _ if !is_word || name.trim_start_matches('&').is_empty() => refuse("the name", Reason::BadName),
-            (None, Some(Form::Routine)) => self.check_routine(mode, false),
+            (None, Some(Form::Routine)) => self.check_routine(mode, false, &mut FxHashSet::default()),
             (None, _) => refuse("the mode", Reason::NoRoutine),
             (Some(_), Some(Form::Variable(referent))) if self.is_shared(referent) => Ok(()),
             (Some(_), Some(Form::Variable(_))) => refuse("the mode", Reason::OtherSize),
@@ -172,20 +169,32 @@ impl Border<'_> {
     }
 
     /// `called_back`: foreign code calls the routine, so its arguments come in and its result goes out.
-    fn check_routine(&self, routine: ModeId, called_back: bool) -> Result<(), Refusal> {
+    /// `seen` holds the routines that have been gone into, since a mode may be part of itself.
+    fn check_routine(
+        &self,
+        routine: ModeId,
+        called_back: bool,
+        seen: &mut FxHashSet<(ModeId, bool)>,
+    ) -> Result<(), Refusal> {
         let Mode::Proc { ref parameters, result } = self.modes[routine] else { return Ok(()) };
+        if !seen.insert((routine, called_back)) {
+            return Ok(());
+        }
+        let mut check = |part: String, mode, fault, called_back| match fault {
+            Some(reason) => Err(Refusal { part, mode, reason }),
+            None => self
+                .check_routine(mode, called_back, seen)
+                .map_err(|inner| Refusal { part: format!("{} of {part}", inner.part), ..inner }),
+        };
         for (&mode, number) in parameters.iter().zip(1..) {
-            let part = format!("parameter {number}");
-            if let Some(reason) = self.parameter_fault(mode, called_back) {
-                return Err(Refusal { part, mode, reason });
-            }
-            self.check_routine(mode, true)
-                .map_err(|inner| Refusal { part: format!("{} of {part}", inner.part), ..inner })?;
+            check(
+                format!("parameter {number}"),
+                mode,
+                self.parameter_fault(mode, called_back),
+                !called_back,
+            )?;
         }
-        match self.result_fault(result, called_back) {
-            Some(reason) => Err(Refusal { part: "the result".into(), mode: result, reason }),
-            None => Ok(()),
-        }
+        check("the result".into(), result, self.result_fault(result, called_back), called_back)
     }
 
     fn parameter_fault(&self, mode: ModeId, comes_in: bool) -> Option<Reason> {
@@ -193,7 +202,6 @@ impl Border<'_> {
         match self.form(mode) {
             None => Some(Reason::NoCounterpart),
             Some(Form::Plain) if is_c && !self.fits_registers(mode) => Some(Reason::StructureByValue),
-            Some(Form::Routine) if comes_in => Some(Reason::IncomingRoutine),
             // A string has its NUL in C, and its hidden length in FORTRAN.
             Some(form @ Form::Row { is_name, .. })
                 if comes_in && (!form.is_text() || is_name && (is_c || self.is_flexible(mode))) =>
@@ -211,10 +219,10 @@ impl Border<'_> {
             None => Some(Reason::NoCounterpart),
             Some(Form::Plain) => (!self.fits_registers(mode)).then_some(Reason::StructureByValue),
             Some(Form::Variable(referent)) => (!self.is_shared(referent)).then_some(Reason::OtherSize),
+            Some(Form::Routine) => None,
             _ if is_c && mode == ModeId::TEXT => None,
             _ if goes_out => Some(Reason::NoOwner),
-            Some(Form::Row { .. }) => Some(Reason::NoBounds),
-            Some(Form::Routine) => Some(Reason::IncomingRoutine),
+            _ => Some(Reason::NoBounds),
         }
     }
 

@@ -17,6 +17,8 @@ pub enum Task {
     Wrapper(UnitId),
     /// What foreign code calls in place of a routine of that mode.
     Callback(ModeId, Language),
+    /// Calls a function pointer of foreign code as a routine of that mode.
+    ForeignPointer(ModeId, Language),
     Copy(ModeId),
     /// Calls the routine that a module's identifier stands for, where that is no routine text of its own.
     Publication(DeclarationId),
@@ -97,6 +99,7 @@ impl<'a> Lowerer<'a> {
                 self.call_primitive(unit, arguments)
             }
             Task::Callback(mode, language) => self.callback_function(mode, language),
+            Task::ForeignPointer(mode, language) => self.pointer_function(mode, language),
             Task::Copy(mode) => {
                 let value = self.next_argument(mode);
                 self.copy(value, mode)
@@ -199,6 +202,7 @@ impl<'a> Lowerer<'a> {
             Task::Wrapper(_) => ("prelude.primitive".into(), None),
             Task::Callback(..) => ("foreign.callback".into(), None),
             Task::Publication(_) => ("module.publication".into(), None),
+            Task::ForeignPointer(..) => ("foreign.pointer".into(), None),
             Task::Copy(_) => ("value.copy".into(), None),
             Task::Prelude(module) => of_module(module, "prelude"),
             Task::Revocation(module) => of_module(module, "postlude"),

@@ -1,6 +1,7 @@
 //! What calls of C and FORTRAN need: C's strings, and pointers to routines.
 
 mod callback;
+mod pointer;
 
 use std::ffi::{CStr, c_char};
 

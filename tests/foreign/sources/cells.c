@@ -35,3 +35,8 @@ static int (*kept)(void);
 void keep(int (*f)(void)) { kept = f; }
 int call_kept(void) { return kept ? kept() : -1; }
 void say(const char *text) { printf("%s", text); }
+
+typedef int (*step)(int);
+static int successor(int i) { return i + 1; }
+step choose(bool wanted) { return wanted ? successor : NULL; }
+int relay(step (*f)(step)) { return f(negate)(5); }

@@ -63,6 +63,7 @@ impl Lowerer<'_> {
                 let null = self.null();
                 self.select(exists, stand_in, null)
             }
+            (Some(Form::Routine), _) => self.take_register(value, mode, border),
             (Some(Form::Row { is_name, .. }), Some(upper)) => {
                 let (one, ty) = (self.int(1), self.type_of(mode));
                 let row = self.row(

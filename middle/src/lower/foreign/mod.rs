@@ -15,6 +15,11 @@ use crate::mir::{BinaryOp, Comparison, Constant, Convention, Effects, TypeId, Va
 use frontend::modes::ModeId;
 use frontend::typed::{Language, UnitId, UnitKind};
 
+enum Target<'a> {
+    Symbol(&'a str),
+    Pointer(Value),
+}
+
 /// What is left to do when the call returns.
 enum Afterwards {
     Variable { name: Value, stand_in: Value, mode: ModeId },
@@ -50,11 +55,33 @@ impl<'a> Lowerer<'a> {
         let UnitKind::Foreign { language, name } = self.kind(hole) else {
             unreachable!("only holes have no text")
         };
-        let (border, (modes, result)) = (self.border(*language), self.signature(self.mode_of(hole)));
+        self.call_target(
+            Target::Symbol(&foreign_symbol(*language, name)),
+            self.mode_of(hole),
+            *language,
+            arguments,
+        )
+    }
+
+    /// The code of a routine that foreign code has handed over. Its environ is the foreign address.
+    pub(super) fn pointer_function(&mut self, mode: ModeId, language: Language) -> Value {
+        let pointer = self.next_parameter(TypeId::POINTER, "pointer");
+        let arguments = self.signature(mode).0.iter().map(|&mode| self.next_argument(mode)).collect();
+        self.call_target(Target::Pointer(pointer), mode, language, arguments)
+    }
+
+    fn call_target(
+        &mut self,
+        target: Target,
+        mode: ModeId,
+        language: Language,
+        arguments: Vec<Value>,
+    ) -> Value {
+        let (border, (modes, result)) = (self.border(language), self.signature(mode));
         let mut passed = Passed::default();
         // A CHARACTER function is handed a place for its result, and that place's length.
         let character =
-            (*language == Language::Fortran && result == ModeId::CHAR).then(|| self.temporary(TypeId::I8));
+            (language == Language::Fortran && result == ModeId::CHAR).then(|| self.temporary(TypeId::I8));
         if let Some(place) = character {
             passed.arguments = vec![place, self.int(1)];
         }
@@ -67,15 +94,21 @@ impl<'a> Lowerer<'a> {
             (0..arguments.len()).filter(|&index| self.ty(arguments[index]) == TypeId::POINTER).collect();
         // C may keep a pointer; FORTRAN only hands one on to a routine, or back.
         let may_keep = |&mode: &ModeId| matches!(border.form(mode), Some(Form::Routine | Form::Variable(_)));
-        let keeps = *language == Language::C
+        let keeps = language == Language::C
             || may_keep(&result)
             || modes.iter().any(|&mode| matches!(border.form(mode), Some(Form::Routine)));
         let effects = Effects { writes, keeps, calls: true, ..Default::default() };
         let returned = if character.is_some() { TypeId::VOID } else { self.register_type(result, border) };
 
-        self.hand_over(*language);
-        let value =
-            self.call_external(&foreign_symbol(*language, name), Convention::C, effects, arguments, returned);
+        self.hand_over(language);
+        let symbol = match target {
+            Target::Symbol(symbol) => symbol,
+            Target::Pointer(pointer) => {
+                self.call_runtime("a68_aim", callback::KEEPS, vec![pointer], TypeId::VOID);
+                "a68_call_aimed"
+            }
+        };
+        let value = self.call_external(symbol, Convention::C, effects, arguments, returned);
         let value = match character {
             Some(place) => self.load(place, TypeId::I8),
             None => self.take_register(value, result, border),
@@ -130,10 +163,7 @@ impl<'a> Lowerer<'a> {
                 }
             }
             Form::Routine => {
-                let (adapter, null) = (self.code(Task::Callback(mode, border.language)), self.null());
-                let arguments = vec![self.routine_of(adapter, null), value];
-                let pointer =
-                    self.call_runtime("a68_lend_callback", callback::KEEPS, arguments, TypeId::POINTER);
+                let pointer = self.give_register(value, mode, border);
                 passed.afterwards.push(Afterwards::Release(pointer));
                 pointer
             }

@@ -1,7 +1,9 @@
 //! Single values, as foreign code has them in memory and in registers.
 
+use super::callback::KEEPS;
 use crate::crossing::Border;
 use crate::lower::Lowerer;
+use crate::lower::task::Task;
 use crate::mir::{BinaryOp, Comparison, Constant, Conversion, Effects, Op, Type, TypeId, Value};
 use frontend::modes::{Mode, ModeId};
 
@@ -66,7 +68,7 @@ impl Lowerer<'_> {
     /// What a result, or an argument of C, arrives as. Both parts of a `SHORT COMPL` share one register.
     pub(super) fn register_type(&mut self, mode: ModeId, border: Border) -> TypeId {
         match self.foreign_type(mode, border) {
-            TypeId::STRING => TypeId::POINTER,
+            TypeId::STRING | TypeId::ROUTINE => TypeId::POINTER,
             TypeId::BOOL => TypeId::I8,
             _ if self.is_packed(mode) => self.mir.types.intern(Type::Real(64)),
             ty => ty,
@@ -80,6 +82,11 @@ impl Lowerer<'_> {
     pub(super) fn give_register(&mut self, value: Value, mode: ModeId, border: Border) -> Value {
         if mode == ModeId::TEXT {
             return self.call_runtime("a68_c_string", Effects::default(), vec![value], TypeId::POINTER);
+        }
+        if self.ty(value) == TypeId::ROUTINE {
+            let (adapter, null) = (self.code(Task::Callback(mode, border.language)), self.null());
+            let arguments = vec![self.routine_of(adapter, null), value];
+            return self.call_runtime("a68_lend_callback", KEEPS, arguments, TypeId::POINTER);
         }
         if self.is_packed(mode) {
             let [re, im] = [0, 1].map(|index| {
@@ -107,6 +114,12 @@ impl Lowerer<'_> {
     pub(super) fn take_register(&mut self, value: Value, mode: ModeId, border: Border) -> Value {
         if mode == ModeId::TEXT {
             return self.call_runtime("a68_from_c_string", Effects::default(), vec![value], TypeId::STRING);
+        }
+        if matches!(self.mode(mode), Mode::Proc { .. }) {
+            let code = self.code(Task::ForeignPointer(mode, border.language));
+            let (routine, none) = (self.routine_of(code, value), self.zero(TypeId::ROUTINE));
+            let is_null = self.compare_with(Comparison::Equal, value, 0);
+            return self.select(is_null, none, routine);
         }
         if !self.is_packed(mode) {
             return self.import_plain(value, mode, border);

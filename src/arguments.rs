@@ -1,19 +1,35 @@
 //! The command line. The comments here are the text of `--help` and of the man page.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::error::{ContextKind, ContextValue};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+const VERSION: &str = match cfg!(feature = "llvm22") {
+    true => concat!(env!("CARGO_PKG_VERSION"), " (LLVM 22)"),
+    false => concat!(env!("CARGO_PKG_VERSION"), " (LLVM 19)"),
+};
 
 /// Ends the process with status 2 on wrong usage.
 pub fn parse() -> Command {
-    CommandLine::parse().command
+    let line = CommandLine::try_parse().unwrap_or_else(|mut error| {
+        if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+            && Path::new(word).is_file()
+        {
+            let tip =
+                format!("to run it, use 'a68llvm run {word}'; for an executable, 'a68llvm build {word}'");
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+        }
+        error.exit()
+    });
+    line.command
 }
 
 /// An optimizing ALGOL 68 compiler on LLVM
 #[derive(Parser)]
-#[command(name = "a68llvm", version, args_override_self = true)]
+#[command(name = "a68llvm", version = VERSION, args_override_self = true)]
 pub struct CommandLine {
     #[command(subcommand)]
     command: Command,

@@ -26,7 +26,7 @@ pub fn text(kind: Generated) -> Vec<u8> {
 
 /// One page, with a section for each command.
 fn man_page(command: clap::Command) -> io::Result<Vec<u8>> {
-    let mut command = command.disable_help_subcommand(true);
+    let mut command = command.disable_help_subcommand(true).subcommand_value_name("COMMAND");
     command.build();
     let mut page = Vec::new();
     let whole = Man::new(command.clone());

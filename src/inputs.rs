@@ -109,6 +109,7 @@ fn kind(path: &Path) -> io::Result<Kind> {
         _ if start.starts_with(objects::MARK) || extension == "a68i" => Ok(Kind::InterfaceFile),
         (_, "o") => Err(io::Error::other("it is damaged, or is not an ELF object")),
         (_, "a") => Err(io::Error::other("it is damaged, or is not an archive")),
+        (_, "cc" | "cpp" | "cxx") => Err(io::Error::other("C++ is not compiled here; give its object")),
         // Some, like libm.so, are linker scripts.
         (_, "so") => Ok(Kind::SharedLibrary),
         _ => Ok(Language::of_extension(extension).map_or(Kind::Algol, Kind::Foreign)),

@@ -52,13 +52,21 @@ impl Link<'_> {
     pub fn run(&self, files: &mut Files) -> Outcome<Vec<u8>> {
         self.reporter.progress("linking");
         let executable = self.scratch.path().join("program");
-        let arguments = self.arguments(&executable, files)?;
-        let mut done = self.attempt(&arguments, self.has_fortran)?;
-        if !self.has_fortran
-            && undefined_symbols(&tool::said(&done)).iter().any(|name| is_fortran_runtime(name))
-        {
-            done = self.attempt(&arguments, true)?;
-        }
+        let mut arguments = self.arguments(&executable, files)?;
+        let (mut with_fortran, mut is_movable) = (self.has_fortran, true);
+        // What foreign objects need shows only when the linker has looked at them.
+        let done = loop {
+            let done = self.attempt(&arguments, with_fortran)?;
+            let said = tool::said(&done);
+            if !with_fortran && undefined_symbols(&said).iter().any(|name| is_fortran_runtime(name)) {
+                with_fortran = true;
+            } else if is_movable && !done.status.success() && said.contains("recompile with -fPI") {
+                is_movable = false;
+                arguments.push("-no-pie".into());
+            } else {
+                break done;
+            }
+        };
         let said = tool::said(&done).replace(&format!("{}/", self.scratch.path().display()), "");
         if !done.status.success() {
             self.reporter.report(&self.explain(&said), self.sources.unwrap_or(&Sources::default()))?;
@@ -143,6 +151,13 @@ impl Link<'_> {
                 "add the source, object or library that has it, such as `lib.f90`, `lib.o` or `-llapack`",
             ));
         }
+        for symbol in names_after(said, &["multiple definition of ", "duplicate symbol: "]) {
+            let error = Diagnostic::error(format!("`{symbol}` is defined twice")).note(said);
+            errors.push(match symbol {
+                "main" => error.hint("foreign code must not have a main program of its own"),
+                _ => error,
+            });
+        }
         if errors.is_empty() {
             errors.push(Diagnostic::error("the program does not link").note(said));
         }
@@ -178,7 +193,7 @@ fn names_after<'a>(said: &'a str, phrases: &[&str]) -> BTreeSet<&'a str> {
     let rests =
         said.lines().filter_map(|line| phrases.iter().find_map(|phrase| Some(line.split_once(phrase)?.1)));
     let name = |rest: &'a str| match rest.strip_prefix(['`', '\'']) {
-        Some(quoted) => quoted.strip_suffix('\'').unwrap_or(quoted),
+        Some(quoted) => quoted.split('\'').next().unwrap_or(quoted),
         None => rest.split(": ").next().unwrap_or(rest),
     };
     rests.map(name).collect()

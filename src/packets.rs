@@ -62,6 +62,9 @@ impl<'a, 'f> Packets<'a, 'f> {
 
     /// Checks the sources, and adds what the objects need, until nothing is missing that can be found.
     pub fn whole(&mut self, mut sources: Vec<RawFile>) -> Outcome<Whole> {
+        if sources.is_empty() && self.known.is_empty() {
+            return Err(self.reporter.fail(Diagnostic::error("none of the files holds an ALGOL 68 packet")));
+        }
         let (analyzed, compiled) = loop {
             let analyzed = (!sources.is_empty()).then(|| self.analyze(sources.clone(), false, None));
             if analyzed.as_ref().is_some_and(|analyzed| analyzed.program.is_none()) {

@@ -14,6 +14,7 @@ use crate::arguments::Run;
 use crate::build::Job;
 use crate::cache::Entry;
 use crate::files::{Files, Sighting};
+use crate::inputs::cannot_read;
 use crate::report::{Outcome, Reporter, cause};
 use crate::tool;
 
@@ -25,6 +26,10 @@ pub fn run(request: &Run, reporter: &Reporter) -> Outcome<()> {
         reporter.say(said);
         // This comes back only if the entry cannot be executed, as on a file system mounted `noexec`.
         become_program(executable, request);
+    }
+    if let Some(word) = input.files[1..].iter().find(|path| path.extension().is_none() && !path.exists()) {
+        let fault = cannot_read(word, "no such file or directory");
+        return Err(reporter.fail(fault.hint("the program's own arguments go after `--`")));
     }
     let cpu = Some(code.cpu.as_deref().unwrap_or("native"));
     let mut files = Files::new(&input.include);

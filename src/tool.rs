@@ -31,6 +31,10 @@ impl Tool {
         let words = self.words();
         let mut command = Command::new(&words[0]);
         command.args(&words[1..]).env("TMPDIR", scratch.path()).stdin(Stdio::null());
+        // Without a PATH, GCC starts but cannot find its own parts.
+        if std::env::var_os("PATH").is_none() {
+            command.env("PATH", "/usr/local/bin:/usr/bin:/bin");
+        }
         command
     }
 

@@ -127,3 +127,16 @@ fn the_man_page_and_completions_know_the_options() {
         assert!(text.contains("unchecked") && text.contains("stropping"), "{kind}");
     }
 }
+
+#[test]
+fn a_newcomer_is_told_where_words_go() {
+    let project = Project::new(&[("hello.a68", HELLO)]);
+    assert!(project.shell("a68llvm hello.a68").err.contains("a68llvm run hello.a68"));
+    project.fails("a68llvm run hello.a68 42", &["go after `--`"]);
+}
+
+#[test]
+fn no_environment_is_needed() {
+    let project = Project::new(&[("hello.a68", HELLO)]);
+    assert_eq!(project.succeeds("env -i \"$(command -v a68llvm)\" run hello.a68"), "hello\n");
+}

@@ -79,3 +79,19 @@ fn output_is_flushed_when_foreign_code_ends_the_program() {
     let done = Project::new(&[("main.a68", main)]).shell("a68llvm run main.a68");
     assert_eq!((done.status, &*done.out), (Some(5), "before"));
 }
+
+#[test]
+fn an_object_with_fixed_addresses_links_too() {
+    let project = Project::new(&[
+        CALLS_C,
+        ("answer.c", "int v = 42; int *p(void) { return &v; } int answer(void) { return *p(); }"),
+    ]);
+    assert_eq!(project.succeeds("cc -fno-pie -c answer.c && a68llvm run main.a68 answer.o"), "42");
+}
+
+#[test]
+fn a_foreign_main_program_is_refused() {
+    let project = Project::new(&[CALLS_C, IN_C, ("other.c", "int main(void) { return 0; }")]);
+    project.fails("a68llvm build main.a68 answer.c other.c", &["`main` is defined twice", "other.c"]);
+    project.fails("a68llvm build other.c", &["none of the files holds an ALGOL 68 packet"]);
+}

@@ -172,16 +172,21 @@ impl Checker<'_> {
         members.take_while(|&member| self.role(member) == Role::Parameter).collect()
     }
 
-    pub(super) fn prefix_parameters(&mut self, class: Indicator, scope: ScopeId) -> Vec<ModeId> {
-        self.used_class(class, scope)
-            .map_or(vec![ModeId::ERROR], |(_, body)| self.class_parameters(body.scope))
+    /// The modes of the parameters that a prefix gives a routine text, and the scope of the text's own declarers.
+    pub(super) fn routine_prefix(&mut self, class: Indicator, scope: ScopeId) -> (Vec<ModeId>, ScopeId) {
+        match self.used_class(class, scope) {
+            Some((_, body)) => {
+                (self.class_parameters(body.scope), self.heading_scope(scope, Some(body.scope)))
+            }
+            None => (vec![ModeId::ERROR], scope),
+        }
     }
 
     pub(super) fn role(&self, definition: DefinitionId) -> Role {
         let in_class = matches!(self.nest[self.nest[definition].scope].owner, Owner::Class(..));
         match (self.nest[definition].text, self.text_of(definition)) {
             (Text::Imported(role), _) => role,
-            (Text::Formal(_), _) if in_class => Role::Parameter,
+            (Text::Formal(..), _) if in_class => Role::Parameter,
             (_, Some(DeclarationKind::Identity { is_virtual: true, .. })) => Role::Virtual,
             _ => Role::Plain,
         }

@@ -71,7 +71,8 @@ impl Checker<'_> {
         }
         let declaration = case.tag.map(|tag| {
             let scope = self.open_scope();
-            let definition = self.nest.define(scope, tag, Kind::Identifier, Text::Formal(case.declarer));
+            let definition =
+                self.nest.define(scope, tag, Kind::Identifier, Text::Formal(case.declarer, scope));
             self.declaration_of(definition)
         });
         (Specified { mode, range: self.here.range, declaration, unit: pending() }, self.unit(case.unit))

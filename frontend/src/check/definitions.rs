@@ -46,10 +46,19 @@ impl<'a> Checker<'a> {
         scope: ScopeId,
         parameters: &[ast::Field],
     ) -> Vec<DefinitionId> {
+        let heading = self.heading_scope(self.nest[scope].parent.unwrap_or(scope), self.nest[scope].prefix);
         let define = |field: &ast::Field| {
-            self.nest.define(scope, field.tag, Kind::Identifier, Text::Formal(field.declarer))
+            self.nest.define(scope, field.tag, Kind::Identifier, Text::Formal(field.declarer, heading))
         };
         parameters.iter().map(define).collect()
+    }
+
+    /// Where the declarers of a heading stand: outside its body, but in sight of its prefix.
+    pub(super) fn heading_scope(&mut self, outer: ScopeId, prefix: Option<ScopeId>) -> ScopeId {
+        let Some(prefix) = prefix else { return outer };
+        let scope = self.nest.open(Some(outer), self.nest[outer].range);
+        self.nest.extend(scope, prefix);
+        scope
     }
 
     /// The definition that an applied occurrence identifies. Its absence is not reported.
@@ -75,7 +84,7 @@ impl<'a> Checker<'a> {
             Text::Counter => ModeId::INT,
             Text::Imported(_) if self.nest[definition].kind == Kind::Class => self.class_mode(definition),
             Text::Label | Text::Imported(_) | Text::Priority(_) | Text::Interface(_) => ModeId::VOID,
-            Text::Formal(declarer) => self.formal(declarer, self.nest[scope].parent.unwrap_or(scope)),
+            Text::Formal(declarer, heading) => self.formal(declarer, heading),
             Text::Declaration(id) => self.declared_mode(definition, &self.ast[id], scope),
         };
         self.nest[definition].mode = Some(mode);

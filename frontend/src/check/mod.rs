@@ -60,7 +60,7 @@ pub struct Checked {
 /// The names and the listings of the interfaces are added to `ast` and `sources`.
 pub fn check(ast: &mut Ast, sources: &mut Sources, linking: &Linking, is_parsed: bool) -> Checked {
     let imports = Imports::new(linking, &mut ast.names, sources);
-    let mut checker = Checker::new(ast, sources, &imports);
+    let mut checker = Checker { is_parsed, ..Checker::new(ast, sources, &imports) };
     checker.packets();
     checker.used_prelude();
     if is_parsed && !checker.has_errors() {
@@ -87,6 +87,8 @@ pub fn whole_prelude(ast: &Ast, sources: &Sources) -> Vec<Diagnostic> {
 struct Checker<'a> {
     ast: &'a Ast,
     sources: &'a Sources,
+    /// Whether the parser found no error.
+    is_parsed: bool,
     program: Program,
     modes: Modes,
     nest: Nest,
@@ -122,6 +124,7 @@ impl<'a> Checker<'a> {
         let mut checker = Checker {
             ast,
             sources,
+            is_parsed: true,
             program,
             modes: Modes::default(),
             nest,

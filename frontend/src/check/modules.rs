@@ -130,14 +130,19 @@ impl Checker<'_> {
         module
     }
 
-    /// The parser has reported a bold word that is no module.
     fn called_module(
         &mut self,
         applied: Indicator,
         scope: ScopeId,
         cyclic: fn(Name) -> Fault,
     ) -> Option<(ModuleId, ScopeId, Environ)> {
-        let found = self.identify(scope, applied, &[Kind::Module, Kind::Class])?;
+        let Some(found) = self.identify(scope, applied, &[Kind::Module, Kind::Class]) else {
+            // The parser looks for modules too, and will mostly have said so.
+            if self.is_parsed {
+                self.report_undeclared(scope, applied, Kind::Module);
+            }
+            return None;
+        };
         if self.nest[found.definition].kind == Kind::Class {
             self.fault(applied.span, Fault::NotAModule(applied.name));
             return None;

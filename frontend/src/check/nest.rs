@@ -107,8 +107,8 @@ pub struct Definition {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Text {
     Declaration(ast::DeclarationId),
-    /// A parameter or a specification, whose declarer stands in the scope round the definition's.
-    Formal(ast::DeclarerId),
+    /// A parameter or a specification, and the scope in which its declarer stands.
+    Formal(ast::DeclarerId, ScopeId),
     Counter,
     Label,
     /// An item of an interface, which has filled in all its parts.
@@ -162,15 +162,19 @@ impl Nest {
     pub fn search<T>(&self, from: ScopeId, mut visit: impl FnMut(Sight) -> Option<T>) -> Option<T> {
         self.outwards(from).find_map(|round| {
             let own = self.layers(round).map(|layer| Sight { scope: layer, round, layer, revelation: None });
+            // What a prefix accesses lies round its body, so an extension sees only what is passed on.
             let revealed = self.layers(round).flat_map(|layer| {
-                self[layer].revelations.iter().enumerate().flat_map(move |(at, revelation)| {
-                    self.layers(revelation.body).map(move |scope| Sight {
-                        scope,
-                        round,
-                        layer,
-                        revelation: Some(at),
-                    })
-                })
+                let revelations = self[layer].revelations.iter().enumerate();
+                revelations.filter(move |(_, revelation)| layer == round || revelation.public).flat_map(
+                    move |(at, revelation)| {
+                        self.layers(revelation.body).map(move |scope| Sight {
+                            scope,
+                            round,
+                            layer,
+                            revelation: Some(at),
+                        })
+                    },
+                )
             });
             own.chain(revealed).find_map(&mut visit)
         })

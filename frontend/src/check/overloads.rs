@@ -35,7 +35,8 @@ impl Checker<'_> {
         let key = (scope, name, all.len());
         if !self.overloads.contains_key(&key) {
             let mut index: FxHashMap<Cores, Vec<DefinitionId>> = FxHashMap::default();
-            for definition in all.to_vec() {
+            let all = all.to_vec();
+            for definition in all {
                 let is_operator = self.nest[definition].kind == Kind::Operator;
                 let parameters = if is_operator { self.operands_of(definition) } else { Vec::new() };
                 self.core_pairs(&parameters)

@@ -128,7 +128,7 @@ impl Checker<'_> {
                     {
                         return None;
                     }
-                    Text::Formal(_) => Constant::Parameter,
+                    Text::Formal(..) => Constant::Parameter,
                     Text::Counter => Constant::Counter,
                     _ => Constant::Identity,
                 };

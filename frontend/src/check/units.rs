@@ -144,10 +144,8 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn routine_mode(&mut self, text: &ast::RoutineText, scope: ScopeId) -> ModeId {
-        let mut parameters = match text.prefix {
-            Some(class) => self.prefix_parameters(class, scope),
-            None => Vec::new(),
-        };
+        let (mut parameters, scope) =
+            text.prefix.map_or((Vec::new(), scope), |class| self.routine_prefix(class, scope));
         parameters.extend(text.parameters.iter().map(|field| self.formal(field.declarer, scope)));
         let result = self.formal_or_void(text.result, scope);
         self.modes.procedure(parameters, result)

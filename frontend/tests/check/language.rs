@@ -133,6 +133,7 @@ fn access_reveals_publications_only() {
          MODULE A = DEF ACCESS B (SKIP) FED, B = DEF PROC p = VOID: ACCESS A, B (SKIP) FED; SKIP
          MODULE N = DEF INT own = 1; PUB INT x = 1 FED, M = PREF N DEF own FED; ACCESS M (x)
          MODULE N = DEF PUB INT x = 1 FED, M = PREF N DEF SKIP FED; ACCESS M, N (SKIP) # both publicize #
+         MODULE A = DEF PUB INT z = 1 FED, N = ACCESS A DEF SKIP FED, M = PREF N DEF z FED; SKIP # not declared #
          MODULE A = ACCESS A DEF SKIP FED; SKIP # requires itself #",
     );
 }
@@ -146,6 +147,7 @@ fn an_extension_inherits_all_but_labels() {
          CLASS A = DEF PUB INT x = 1 FED, B = PREF A DEF CHAR x = REPR 1 FED; INT y = x OF NEW B; SKIP
          CLASS A = DEF FOR i TO 2 DO IF ODD i THEN INNER FI OD FED; UNION (A, INT) u = NEW A; SKIP
          CLASS A = (INT a) DEF SKIP FED; PROC (INT, CHAR) INT p = PREF A (CHAR c) INT: a; SKIP
+         CLASS A = DEF MODE M = INT FED, B = PREF A (M m) DEF SKIP FED; NEW B (1); PROC (INT) INT p = PREF A (M m) M: m; SKIP
          CLASS A = DEF (SKIP; there: SKIP) FED, B = PREF A DEF GOTO there FED; SKIP # not declared #
          CLASS A = DEF SKIP FED; A outer = NEW A; (CLASS A = DEF SKIP FED; A inner = outer; SKIP) # cannot become #
          CLASS A = DEF PAR (INNER, SKIP) FED; SKIP # own body #",

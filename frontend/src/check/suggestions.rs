@@ -21,7 +21,10 @@ impl Checker<'_> {
         if self.nest.is_damaged(scope) || !self.undeclared.insert(name) {
             return;
         }
-        let private = self.nest.revealed(scope).find_map(|body| self.nest.attributes(body, name).next());
+        let private = self
+            .nest
+            .revealed(scope)
+            .find_map(|body| self.nest.attributes(body, name).find(|&it| !self.nest[it].public));
         let fault = if let Some(private) = private {
             let module = self.module_name(self.nest[private].scope);
             Fault::PrivateName { name, module, declared: self.nest[private].indicator.span }

@@ -115,6 +115,7 @@ fn shows(program: &Program, &Found { function, value, in_loop, checked, .. }: &F
                 && matches!(*op, Op::Load(address) if matches!(function.op(address), Op::Step { .. }))
         }
         "overlap test" => matches!(*op, Op::Compare(_, a, _) if function.ty(a) == TypeId::POINTER),
+        "buffer" => matches!(op, Op::Reserve { .. }),
         "indirect" => matches!(op, Op::Call { callee: Callee::Routine(_), .. }),
         "stride" => matches!(op, Op::Stride(..)),
         "load" => matches!(op, Op::Load(_)),

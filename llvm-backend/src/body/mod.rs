@@ -178,6 +178,7 @@ impl<'ctx> Body<'ctx, '_> {
                 self.call(Callee::Function(copy), &[value], ty)
             }
             Op::CopyRow { to, from, element, .. } => self.copy_row(to, from, element).map(none),
+            Op::Reserve { variable, buffer, count } => self.reserve(variable, buffer, count).map(none),
             Op::Append { variable, tail } => self.append(value, variable, tail).map(none),
 
             Op::Generate { ty, placement } => self.generate(ty, placement).map(|storage| one(storage.into())),

@@ -124,6 +124,12 @@ impl<'ctx> Body<'ctx, '_> {
         after.map_or(Ok(()), |done| self.join(done, done))
     }
 
+    pub(super) fn reserve(&self, variable: Value, buffer: Value, count: Value) -> Emit {
+        let [zero, one] = [0, 1].map(|word| self.unit.word(word).into());
+        self.store(self.pointer(variable), TypeId::STRING, &[self.scalar(buffer, 0), zero, zero, one], &[])?;
+        self.store_scalar(self.pointer(variable), CAPACITY, self.scalar(count, 0), None)
+    }
+
     /// A string with any capacity starts at 1 and is packed, so its upper bound is its length.
     pub(super) fn append(&mut self, append: Value, variable: Value, tail: Value) -> Emit {
         let (word, one) = (self.unit.layouts.word.into(), self.unit.word(1));

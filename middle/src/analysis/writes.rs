@@ -89,7 +89,9 @@ pub fn write(function: &Function, instruction: Value) -> Option<Write> {
     match *function.op(instruction) {
         Op::Store { address, value, initial } => Some(Write { address, ty: function.ty(value), initial }),
         Op::CopyRow { to, element, initial, .. } => Some(Write { address: to, ty: element, initial }),
-        Op::Append { variable, .. } => Some(Write { address: variable, ty: TypeId::STRING, initial: false }),
+        Op::Append { variable, .. } | Op::Reserve { variable, .. } => {
+            Some(Write { address: variable, ty: TypeId::STRING, initial: false })
+        }
         _ => None,
     }
 }

@@ -38,6 +38,9 @@ pub struct Program {
     pub entry: Option<FunctionId>,
     /// Other objects may call this program's routines, hand it routines of their own and use its storage.
     pub open: bool,
+    /// No external is given a name that leads to a fixed row of characters in a structure or in another row.
+    /// So a string that one finds in storage is never overwritten, but only replaced.
+    pub strings_only_replaced: bool,
     /// These two are empty unless a debugger is to be served.
     pub variables: PrimaryMap<VariableId, Variable>,
     pub descriptions: PrimaryMap<DescriptionId, Description>,

@@ -89,6 +89,12 @@ pub enum Op {
         variable: Value,
         tail: Value,
     },
+    /// Lets the empty string that `variable` points to grow into `count` characters at `buffer`.
+    Reserve {
+        variable: Value,
+        buffer: Value,
+        count: Value,
+    },
 
     /// Fresh, zeroed storage for one `ty`.
     Generate {
@@ -347,6 +353,7 @@ macro_rules! operands {
             | Op::Append { variable: a, tail: b }
             | Op::Store { address: a, value: b, .. } => [a, b].into_iter().for_each($visit),
             Op::Select { condition: a, then: b, otherwise: c }
+            | Op::Reserve { variable: a, buffer: b, count: c }
             | Op::Step { base: a, index: b, stride: c }
             | Op::Check(Check::Subscript { index: a, lower: b, upper: c }) => {
                 [a, b, c].into_iter().for_each($visit)

@@ -132,6 +132,9 @@ impl Verifier<'_> {
             Op::Append { variable, tail } => {
                 is(variable, TypeId::POINTER) && (is(tail, TypeId::I8) || is(tail, TypeId::STRING))
             }
+            Op::Reserve { variable, buffer, count } => {
+                is(variable, TypeId::POINTER) && is(buffer, TypeId::POINTER) && ints(&[count])
+            }
             Op::GenerateRow { count, placement, .. } => {
                 let known = placement != Placement::Stack || self.function.integer(count).is_some();
                 known && ints(&[count]) && result == TypeId::POINTER

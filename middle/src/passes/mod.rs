@@ -1,5 +1,6 @@
 //! The passes over MIR, and their order.
 
+mod buffers;
 mod carry;
 mod copies;
 mod descriptors;
@@ -80,6 +81,7 @@ const PASSES: &[Pass] = &[
     optimizing("carry", carry::run), // The loads are now in the head of their loop, with no check before them.
     optimizing("unfold", inline::unfold),
     required("prune", prune::run),
+    optimizing("buffers", buffers::run),
     required("place", place::run), // Copied or inlined generators are judged each by itself.
     optimizing("regions", regions::run), // Names instructions, so nothing may change them afterwards.
 ];

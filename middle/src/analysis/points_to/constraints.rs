@@ -180,7 +180,12 @@ impl Gatherer<'_> {
                 let (variable, grown) = (self.result.node(id, variable), self.made(TypeId::STRING));
                 self.store(variable, TypeId::STRING, &grown);
                 let string = self.load(variable, TypeId::STRING);
-                self.result.moved.insert((id, value), string);
+                self.result.moved.insert((id, value), vec![string[0], grown[0]]);
+                Vec::new()
+            }
+            Op::Reserve { variable, buffer, .. } => {
+                let string = [self.result.node(id, buffer), self.number(1), self.number(1)];
+                self.store(self.result.node(id, variable), TypeId::STRING, &string);
                 Vec::new()
             }
             Op::Generate { ty, .. } | Op::GenerateRow { element: ty, .. } => {

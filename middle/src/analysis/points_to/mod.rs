@@ -45,7 +45,7 @@ pub struct Level {
 impl PointsTo {
     pub fn new(program: &Program) -> Self {
         let mut result = Self {
-            solver: Solver::new(),
+            solver: Solver::new(program.strings_only_replaced),
             leaves: Leaves::default(),
             values: SecondaryMap::new(),
             pool: Vec::new(),
@@ -136,7 +136,7 @@ impl PointsTo {
         &self.levels[&(id, copy)]
     }
 
-    /// The elements that a `CopyRow` copies, or the string that an `Append` extends.
+    /// The elements that a `CopyRow` copies, or the storage that an `Append` extends and that which it makes.
     pub fn moved(&self, id: FunctionId, instruction: Value) -> &[Node] {
         &self.moved[&(id, instruction)]
     }

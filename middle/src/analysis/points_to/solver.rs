@@ -117,12 +117,13 @@ pub struct Solver {
     pub leaks: Vec<Node>,
     cells: FxHashMap<(Object, u32, TypeId), Node>,
     called_back: FxHashSet<(Node, usize)>,
+    strings_only_replaced: bool,
     work: Vec<(Constraint, Target)>,
 }
 
 impl Solver {
-    pub fn new() -> Self {
-        let mut solver = Self::default();
+    pub fn new(strings_only_replaced: bool) -> Self {
+        let mut solver = Self { strings_only_replaced, ..Self::default() };
         solver.node();
         solver.node_of(Target::Unknown);
         solver.object(TypeId::VOID, None);
@@ -304,7 +305,8 @@ impl Solver {
             Mark::Written | Mark::Made => self.add_made(cell, kind),
             Mark::Called => {}
         }
-        if mark != Mark::Made {
+        let replaced = self.strings_only_replaced && mark == Mark::Written && kind == Kind::Base(TypeId::I8);
+        if mark != Mark::Made && !replaced {
             self.mark(cell, mark);
         }
     }

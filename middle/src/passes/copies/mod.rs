@@ -273,10 +273,35 @@ impl Judge<'_> {
             && !self.compared.contains(level.copy)
     }
 
+    /// What a local variable grows into, unless a routine yields it. Such a string is better copied than
+    /// shared, since most of its kind then need no heap at all.
+    fn scratch(&self) -> EntitySet<Object> {
+        let (points_to, mut scratch) = (self.points_to, EntitySet::new());
+        for (id, function) in self.program.functions.iter() {
+            let yielded: FxHashSet<Object> =
+                points_to.result(id).iter().flat_map(|&node| points_to.objects(node)).collect();
+            for (_, value) in function.instructions() {
+                if matches!(*function.op(value), Op::Append { variable, .. } if matches!(function.op(variable), Op::Generate { .. }))
+                {
+                    let grown = points_to.objects(points_to.moved(id, value)[1]);
+                    grown
+                        .filter(|grown| !yielded.contains(grown) && !self.escapes.is_stored(*grown))
+                        .for_each(|grown| _ = scratch.insert(grown));
+                }
+            }
+        }
+        scratch
+    }
+
     /// Each `Own` comes with whether it is the last use of fresh rows. Rows that are shared anywhere cannot move,
     /// because the variable that takes them over may write to them.
     fn needless_owns(&self, mut owns: Vec<(Place, bool)>) -> Vec<Place> {
-        let mut shared = EntitySet::new();
+        let (scratch, mut shared) = (self.scratch(), EntitySet::new());
+        let keeps_scratch = |level: &Level| {
+            let mut sources =
+                self.points_to.objects(level.source).filter(|&source| source != Object::CONSTANT).peekable();
+            sources.peek().is_some() && sources.all(|source| scratch.contains(source))
+        };
         loop {
             let (mut needless, mut changed) = (Vec::new(), false);
             for (place, moves) in &mut owns {
@@ -285,7 +310,8 @@ impl Judge<'_> {
                 *moves &=
                     !self.levels(*place).iter().filter(|level| level.top).flat_map(sources).any(is_shared);
                 let sharing = self.levels(*place).iter().filter(|level| !(*moves && level.top));
-                if sharing.clone().all(|level| self.can_share(level)) {
+                if sharing.clone().all(|level| self.can_share(level) && !(level.top && keeps_scratch(level)))
+                {
                     needless.push(*place);
                     for object in sharing.flat_map(|level| sources(level).chain([level.copy])) {
                         changed |= shared.insert(object);

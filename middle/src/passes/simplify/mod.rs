@@ -42,6 +42,7 @@ pub fn is_repeatable(op: &Op) -> bool {
             | Op::Store { .. }
             | Op::Call { .. }
             | Op::Access { .. }
+            | Op::Reserve { .. }
             | Op::Describe { .. }
     )
 }

@@ -7,7 +7,7 @@
 use std::cmp::Ordering;
 
 use super::quad::Quad;
-use super::{LONG_REAL_WIDTH, REAL_WIDTH, put_decimal};
+use super::{LONG_REAL_WIDTH, MOST_PLACES, REAL_WIDTH, put_decimal};
 
 #[derive(Clone, Debug)]
 pub enum Magnitude {
@@ -55,13 +55,14 @@ impl Magnitude {
     }
 
     /// The Report's `standardize`: a number with `before` digits before its point, even once it is rounded
-    /// to `after` digits, and the power of ten by which that must be multiplied.
+    /// to `after` digits, and the power of ten by which that must be multiplied. As in Genie, a REAL is
+    /// rounded to its own precision afterwards, which on rare occasions gives it one digit more.
     pub fn standardized(&self, before: usize, after: usize) -> (Magnitude, i64) {
         let before = before as i64;
         match self {
             _ if self.is_zero() => (self.clone(), 0),
-            // So many digits before the point would overflow the binary forms.
-            Self::Double(_) | Self::Quad(_) if before > 300 => {
+            // So many digits before the point, with those that `real` may add, could overflow a REAL.
+            Self::Double(_) | Self::Quad(_) if before > f64::MAX_10_EXP as i64 - MOST_PLACES - 1 => {
                 let (scaled, exponent) = self.standardized(0, LONG_REAL_WIDTH);
                 let mut digits = Vec::new();
                 scaled.put_digits(LONG_REAL_WIDTH, &mut digits);
@@ -188,22 +189,22 @@ fn half_unit(after: usize) -> Quad {
 }
 
 fn standardized_double(value: f64, before: i64, after: usize) -> (f64, i64) {
-    let (least, bound) = (power_of_ten(before - 1), power_of_ten(before));
     let binary_exponent = match value.to_bits() >> 52 {
         0 => i64::from(value.to_bits().ilog2()) - 1074,
         biased => biased as i64 - 1023,
     };
     // 78913 / 2 ** 18 is the logarithm of 2, closely enough for this to be right or one too few.
-    let mut exponent = ((binary_exponent * 78913) >> 18) + 1 - before;
-    let mut scaled = times_power_of_ten(value, -exponent);
-    if scaled >= bound {
-        exponent += 1;
-        scaled = times_power_of_ten(value, -exponent).max(least);
+    let exponent = ((binary_exponent * 78913) >> 18) + 1 - before;
+    let (scaled, bound) = (times_power_of_ten(value, -exponent), power_of_ten(before));
+    let margin = 4.0 * f64::EPSILON * bound;
+    if scaled + 0.5 * power_of_ten(-(after as i64)) < bound - margin {
+        (scaled, exponent)
+    } else if scaled > bound + margin {
+        (times_power_of_ten(value, -exponent - 1), exponent + 1)
+    } else {
+        let (scaled, exponent) = standardized_quad(Quad::from_double(value), before, after);
+        (scaled.to_double(), exponent)
     }
-    // The first test is quick, but takes a near tie for a carry.
-    let carries = scaled + 0.5 * power_of_ten(-(after as i64)) >= bound
-        && Quad::from_double(scaled) + half_unit(after) >= Quad::from_double(bound);
-    if carries { (least, exponent + 1) } else { (scaled, exponent) }
 }
 
 fn standardized_quad(mut value: Quad, before: i64, after: usize) -> (Quad, i64) {

@@ -122,8 +122,8 @@ pub fn real(number: &Number, layout: Floating, mut modifier: i64, out: &mut Vec<
             break;
         }
         let (mut scaled, mut exponent) = magnitude.standardized(before as usize, after as usize);
-        if exp != 0
-            && (modifier == 1 || move_point(&mut scaled, &mut exponent, &mut after, modifier, width.abs()))
+        if (modifier == 1 || move_point(&mut scaled, &mut exponent, &mut after, modifier, width.abs()))
+            && exp != 0
             && fixed_magnitude(
                 number.negative,
                 &scaled,

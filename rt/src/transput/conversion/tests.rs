@@ -68,9 +68,11 @@ fn float_widens_its_exponent() {
     assert_eq!(shown(123.456, 12, 3, 0, 1), "+123456.0e-3");
     assert_eq!(shown(1e100, 9, 3, 2, 1), "+1.0e+100");
     assert_eq!(shown(9.9999, 8, 2, 2, 1), "+1.00e+1");
+    assert_eq!(shown(999.9999999999995, 22, 14, 4, 1), "+1.00000000000000e  +3");
     assert_eq!(shown(5e-324, 10, 2, 4, 1), "+4.94e-324");
     assert_eq!(shown(12345.678, 14, 4, 3, 3), "+12345.678e +0");
     assert_eq!(shown(12345.678, 14, 4, 3, -1), "+1.2345678e +4");
+    assert!(shown(1.0, 300, 0, 4, 99).starts_with("+1000"));
     assert!(shown(1.0, 400, 2, 4, 1).starts_with("+1000"));
 }
 

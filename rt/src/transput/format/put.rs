@@ -112,11 +112,18 @@ impl Walk<'_, '_> {
         let mut exponent = 0;
         match number.magnitude() {
             Ok(mut magnitude) => {
-                if !exponent_frames.is_empty() {
-                    (magnitude, exponent) = magnitude.standardized(before, after);
-                }
                 let mut digits = Scratch::take();
-                magnitude.put_digits(after, &mut digits);
+                // The second turn is for a REAL that `standardized` has left with one digit too many.
+                for _ in 0..2 {
+                    if !exponent_frames.is_empty() {
+                        let (scaled, power) = magnitude.standardized(before, after);
+                        (magnitude, exponent) = (scaled, exponent + power);
+                    }
+                    digits.clear();
+                    if magnitude.put_digits(after, &mut digits) <= before {
+                        break;
+                    }
+                }
                 self.put_number(mantissa, true, number, &digits);
             }
             Err(_) => self.put_overflow(mantissa, number),

@@ -1,7 +1,7 @@
 //! Formatless input.
 //!
 //! Promises: events come when they do in Genie. In particular the end of the file is raised by each read
-//! after the one that met it, and a variable keeps its value if its read ends in a mended event.
+//! after the one that met it, and a number keeps its value if its read ends in a mended event.
 
 use super::book::Book;
 use super::conversion::{FLIP, FLOP, Numeral, assign_bits};

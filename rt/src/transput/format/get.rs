@@ -1,6 +1,6 @@
 //! Input of one plain variable by its pattern.
 //!
-//! Promises: a variable keeps its value if its read ends in a mended event.
+//! Promises: a variable other than a STRING keeps its value if its read ends in a mended event.
 
 use super::template::{Class, Frame, LITERAL, Pattern};
 use super::{Walk, split, width};
@@ -109,7 +109,7 @@ impl Walk<'_, '_> {
         }
     }
 
-    fn get_string(&mut self, pattern: &'static Pattern, variable: Value) -> Option<()> {
+    fn get_string(&mut self, pattern: &'static Pattern, variable: Value) {
         let (frames, mut characters) = (self.staticize(pattern), Scratch::take());
         for frame in frames.iter() {
             if frame.is_insertion() {
@@ -117,11 +117,18 @@ impl Walk<'_, '_> {
                 continue;
             }
             for _ in 0..frame.count {
-                characters.push(if frame.suppressed { b' ' } else { self.next_character()? });
+                let Some(character) = frame.suppressed.then_some(b' ').or_else(|| self.next_character())
+                else {
+                    // A STRING gets what there was.
+                    if variable.shape.kind == Kind::FlexRow {
+                        assign_string(self.file, variable, &characters);
+                    }
+                    return;
+                };
+                characters.push(character);
             }
         }
         assign_string(self.file, variable, &characters);
-        Some(())
     }
 
     /// The number of the longest choice that the input starts with.

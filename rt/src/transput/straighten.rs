@@ -1,11 +1,13 @@
 //! Straightening: the plain values, or the names of plain values, in an item of any mode.
 //!
-//! Promises: a COMPL and a one-dimensional row of CHAR stay whole. A union stands for its present member.
+//! Promises: a COMPL and a one-dimensional row of CHAR stay whole. A union stands for its present member,
+//! or in output for nothing if it has none.
 
 use std::borrow::Cow;
+use std::ptr;
 
 use crate::error::fail;
-use crate::layout::{AnyRow, Item, Kind, Row, Shape, Site, Text};
+use crate::layout::{AnyRow, Dimension, Item, Kind, Part, Row, Shape, Site, Text};
 use crate::text::bytes::{self, Bytes};
 
 /// Live storage that holds a value of this shape. Only generated code's items give rise to one.
@@ -15,12 +17,34 @@ pub struct Value {
     data: *mut u8,
 }
 
+/// A list's item for SKIP, as from `IF … THEN … FI`. Any value would do, and Genie's is this string.
+const SKIP: Value = {
+    const CHAR: Shape =
+        Shape { kind: Kind::Char, size: 0, bytes: 1, count: 0, parts: ptr::null(), name: ptr::null() };
+    const PART: &Part = &Part { key: 0, shape: &CHAR };
+    const TEXT: &Text = &Text {
+        row: Row {
+            base: b"SKIP".as_ptr().cast_mut(),
+            dimensions: [Dimension { before: 0, upper: 4, stride: 1 }],
+        },
+        capacity: 0,
+    };
+    const BYTES: u64 = size_of::<Text>() as u64;
+    Value {
+        shape: &const {
+            Shape { kind: Kind::Row, size: 1, bytes: BYTES, count: 1, parts: PART, name: c"STRING".as_ptr() }
+        },
+        data: ptr::from_ref(TEXT).cast_mut().cast(),
+    }
+};
+
 /// Visits each plain value, name, layout routine and format in a `[] HIDDENOUT` or a `[] HIDDENIN`.
 #[inline(always)]
 pub fn straighten(site: &Site, items: &Row<1>, mut visit: impl FnMut(Value)) {
     for index in 0..items.len() {
         // SAFETY: the prelude declares the elements to be items.
-        let value = Value::of(site, unsafe { &*items.element(index).cast::<Item>() });
+        let item = unsafe { &*items.element(index).cast::<Item>() };
+        let value = item.shape.map_or(SKIP, |shape| Value { shape, data: item.data.cast_mut() });
         if value.is_plain() { visit(value) } else { value.for_each_part(site, false, &mut visit) }
     }
 }
@@ -41,11 +65,13 @@ impl Value {
             .filter(|variable| !variable.data.is_null())
     }
 
+    /// The argument of a conversion routine.
     #[inline]
     pub fn of(site: &Site, item: &Item) -> Value {
-        let Some(shape) = item.shape else { fail(site, format_args!("SKIP cannot be transput")) };
-        let value = Value { shape, data: item.data.cast_mut() };
-        if shape.kind == Kind::Union { value.member(site) } else { value }
+        let value = item.shape.map(|shape| Value { shape, data: item.data.cast_mut() });
+        let value = value
+            .and_then(|value| if value.shape.kind == Kind::Union { value.member() } else { Some(value) });
+        value.unwrap_or_else(|| fail(site, format_args!("the number has no value")))
     }
 
     /// Visits each plain variable in the one to which this name refers.
@@ -71,7 +97,13 @@ impl Value {
             _ if self.is_plain() => visit(self),
             Kind::Struct => self.fields().for_each(|field| field.for_each_part(site, assigning, visit)),
             Kind::Union => {
-                let member = self.member(site);
+                let Some(member) = self.member() else {
+                    if assigning {
+                        let mode = self.shape.name();
+                        fail(site, format_args!("a {mode} needs a value before input, to choose its member"));
+                    }
+                    return;
+                };
                 // A row in a union is a value, whose elements others may share.
                 if assigning && holds_row(member.shape) {
                     fail(
@@ -112,11 +144,9 @@ impl Value {
         self.shape.size == 1 && self.shape.inner().kind == Kind::Char
     }
 
-    fn member(self, site: &Site) -> Value {
-        match (Item { shape: Some(self.shape), data: self.data }).ununited() {
-            Item { shape: Some(shape), data } => Value { shape, data: data.cast_mut() },
-            _ => fail(site, format_args!("the {} that is transput has no value", self.shape.name())),
-        }
+    fn member(self) -> Option<Value> {
+        let Item { shape, data } = Item { shape: Some(self.shape), data: self.data }.ununited();
+        Some(Value { shape: shape?, data: data.cast_mut() })
     }
 
     /// The value of a plain INT.
@@ -127,10 +157,8 @@ impl Value {
 
     /// The fields of a structure or a COMPL.
     pub fn fields(self) -> impl Iterator<Item = Value> {
-        let field = move |part: &crate::layout::Part| Value {
-            shape: part.shape,
-            data: self.data.wrapping_add(part.key as usize),
-        };
+        let field =
+            move |part: &Part| Value { shape: part.shape, data: self.data.wrapping_add(part.key as usize) };
         self.shape.parts().iter().map(field)
     }
 

@@ -140,3 +140,13 @@ fn no_environment_is_needed() {
     let project = Project::new(&[("hello.a68", HELLO)]);
     assert_eq!(project.succeeds("env -i \"$(command -v a68llvm)\" run hello.a68"), "hello\n");
 }
+
+#[test]
+fn the_notices_name_each_crate_of_the_runtime() {
+    let (_, section) = include_str!("../../rt/Cargo.toml").split_once("[dependencies]\n").unwrap();
+    let names: Vec<_> = section.lines().map_while(|line| Some(line.split_once(" = ")?.0)).collect();
+    assert!(names.contains(&"libc"));
+    for name in names {
+        assert!(include_str!("../../NOTICES.md").contains(&format!("`{name}`")), "{name}");
+    }
+}

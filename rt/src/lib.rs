@@ -4,8 +4,8 @@
 //! Promises: every entry point is `extern "C-unwind"`, so that a jump may pass through it and run its
 //! destructors; a Rust panic ends the program with a message and never unwinds into generated code.
 
-mod activators;
 pub mod abi;
+mod activators;
 mod backtrace;
 pub mod error;
 pub mod exit;

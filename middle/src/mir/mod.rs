@@ -52,6 +52,12 @@ pub struct Program {
 }
 
 impl Program {
+    /// Whether the structure is that of a class. A pointer that is used as one may lead to a prefix of it,
+    /// until a conformity clause has said otherwise.
+    pub fn is_object(&self, ty: TypeId) -> bool {
+        self.frames.iter().any(|frame| frame.ty == ty && matches!(frame.kind, FrameKind::Object { .. }))
+    }
+
     /// Whether it has a parallel clause.
     pub fn has_threads(&self) -> bool {
         self.externals.values().any(|external| external.symbol == "a68_parallel")

@@ -13,10 +13,10 @@ use crate::analysis::escape::{Escapes, generator};
 use crate::analysis::lifetime::Lifetimes;
 use crate::analysis::points_to::{Level, Node, Object, PointsTo};
 use crate::analysis::writes::{Footprint, Writes, write};
-use crate::mir::{Callee, FunctionId, Op, Program, Substitution, Type, Value};
+use crate::mir::{Callee, FunctionId, Op, Program, Substitution, Value};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use origins::{arguments, fresh_results, origins};
-use overlap::{Name, Names, Search};
+use overlap::{Name, Names, Search, Start};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::LazyCell;
 
@@ -196,18 +196,19 @@ impl Judge<'_> {
         if written.meets(&self.threats(place, false)) {
             return None;
         }
-        let (callees, globals) = Default::default();
-        let mut search = Search { program, points_to, writes: &self.writes, threats, callees, globals };
-        let mut names = search.names(id, &writers)?;
-        names.retain(|&name, _| !matches!(name, Name::Value(name) if is_later(name)));
-        let at_hand = |&name: &Name| match name {
-            Name::Value(name) => {
-                lifetimes.precedes(name, freeze) && !window.entered.contains(&lifetimes.home(name).0)
-            }
-            Name::Global(..) => !search.globals.meets(&all),
+        let (callees, loaded) = Default::default();
+        let mut search = Search { program, points_to, writes: &self.writes, threats, callees, loaded };
+        let at_hand =
+            |value| lifetimes.precedes(value, freeze) && !window.entered.contains(&lifetimes.home(value).0);
+        let mut names = search.names(id, &writers, &at_hand)?;
+        names.retain(|name, _| !name.generator(function).is_some_and(is_later));
+        let can_fetch = |name: &Name| match name.start {
+            _ if !name.path.is_empty() && search.loaded.meets(&all) => false,
+            Start::Value(start) => at_hand(start),
+            Start::Global(_) => true,
         };
-        let is_row = matches!(program.types[function.ty(freeze)], Type::Row { .. });
-        (names.is_empty() || is_row && names.keys().all(at_hand)).then_some(names)
+        let can_test = overlap::can_test(&program.types, function.ty(freeze)) && names.keys().all(can_fetch);
+        (names.is_empty() || can_test).then_some(names)
     }
 
     /// Whether the top rows of a copy's source are fresh, and after it can be reached only through its result.

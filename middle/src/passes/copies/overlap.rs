@@ -5,24 +5,39 @@
 use crate::analysis::points_to::PointsTo;
 use crate::analysis::writes::{Footprint, Writes, write};
 use crate::mir::{
-    BinaryOp, Block, Callee, Comparison, Constant, Function, FunctionId, GlobalId, Op, Overflow, Program,
-    Site, Terminator, Type, TypeId, Types, Value,
+    BinaryOp, Block, Callee, Comparison, Constant, Function, FunctionId, GlobalId, Op, Overflow, Placement,
+    Program, Site, Terminator, Type, TypeId, Types, Value,
 };
 use std::collections::BTreeMap;
 
 const MOST_NAMES: usize = 4;
 const MOST_CALLEES: usize = 20;
+const LONGEST_PATH: usize = 8;
+
+/// A row, the name of one, its generator, or a pointer to one value; and the way to it.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Name {
+    pub start: Start,
+    pub path: Vec<Turn>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Name {
-    /// A row, the name of one, its generator, or a pointer to one value.
+pub enum Start {
     Value(Value),
-    /// One of those, in a global.
-    Global(GlobalId, TypeId),
+    Global(GlobalId),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Turn {
+    Field(TypeId, usize),
+    Load(TypeId),
 }
 
 /// The names that are written through, each with how many bytes from the start of an element the writes reach.
 pub type Names = BTreeMap<Name, u64>;
+
+/// Whether a value is there to be tested, and stays the same while the row is in use.
+type AtHand<'a> = &'a dyn Fn(Value) -> bool;
 
 pub struct Search<'a> {
     pub program: &'a Program,
@@ -31,28 +46,27 @@ pub struct Search<'a> {
     pub threats: Footprint,
     /// What each callee is so far known to write through.
     pub callees: BTreeMap<FunctionId, Names>,
-    /// The writes that could change the globals among the names.
-    pub globals: Footprint,
+    /// The writes that could change what is loaded on the way to the names.
+    pub loaded: Footprint,
 }
 
 impl Search<'_> {
     /// None unless all that the instructions write of the `threats` goes through a few names.
-    pub fn names(&mut self, id: FunctionId, instructions: &[Value]) -> Option<Names> {
+    pub fn names(&mut self, id: FunctionId, instructions: &[Value], at_hand: AtHand) -> Option<Names> {
         // Through recursion, the bytes could grow for ever.
         for _ in 0..MOST_CALLEES {
             let before = self.callees.clone();
-            let names = self.through(id, instructions)?;
+            let names = self.through(id, instructions, at_hand)?;
             for &callee in before.keys() {
                 let function = &self.program.functions[callee];
-                let mut names =
-                    self.through(callee, &function.instructions().map(|place| place.1).collect::<Vec<_>>())?;
+                let mut names = self.through(
+                    callee,
+                    &function.instructions().map(|place| place.1).collect::<Vec<_>>(),
+                    &|_| false,
+                )?;
                 // What a callee makes for itself is no part of any older row.
-                names.retain(
-                    |&name, _| !matches!(name, Name::Value(value) if is_generator(function.op(value))),
-                );
-                if names.keys().any(
-                    |&name| matches!(name, Name::Value(value) if !function.parameters().contains(&value)),
-                ) {
+                names.retain(|name, _| name.generator(function).is_none());
+                if names.keys().any(|name| matches!(name.start, Start::Value(value) if !function.parameters().contains(&value))) {
                     return None;
                 }
                 self.callees.insert(callee, names);
@@ -64,67 +78,113 @@ impl Search<'_> {
         None
     }
 
-    fn through(&mut self, id: FunctionId, instructions: &[Value]) -> Option<Names> {
+    fn through(&mut self, id: FunctionId, instructions: &[Value], at_hand: AtHand) -> Option<Names> {
         let (program, function) = (self.program, &self.program.functions[id]);
-        let mut found = Vec::new();
-        for &instruction in
-            instructions.iter().filter(|&&instruction| self.writes.of(id, instruction).meets(&self.threats))
-        {
-            if let Some(write) = write(function, instruction) {
-                found.extend(
-                    (!write.initial)
-                        .then(|| (Name::Value(write.address), program.types.layout(write.ty).size)),
-                );
-                continue;
-            }
-            let Op::Call { callee: Callee::Function(callee), ref arguments } = *function.op(instruction)
-            else {
-                return None;
-            };
-            let parameters = program.functions[callee].parameters();
-            for (&name, &bytes) in self.callees.entry(callee).or_default().iter() {
-                let argument =
-                    parameters.iter().zip(arguments).find(|(parameter, _)| name == Name::Value(**parameter));
-                found.push((argument.map_or(name, |(_, &argument)| Name::Value(argument)), bytes));
-            }
-        }
         let mut names = Names::new();
-        for (name, bytes) in found {
-            let (name, offset) =
-                if let Name::Value(address) = name { self.whole(id, address) } else { (name, 0) };
-            names
-                .entry(name)
-                .and_modify(|most| *most = (offset + bytes).max(*most))
-                .or_insert(offset + bytes);
+        let threats = self.threats;
+        for &instruction in
+            instructions.iter().filter(|&&instruction| self.writes.of(id, instruction).meets(&threats))
+        {
+            let mut found = Vec::new();
+            match (write(function, instruction), function.op(instruction)) {
+                (Some(write), _) if write.initial => {}
+                (Some(write), _) => {
+                    found.push(self.whole(id, write.address, program.types.layout(write.ty).size, at_hand)?)
+                }
+                (_, &Op::Call { callee: Callee::Function(callee), ref arguments }) => {
+                    let parameters = program.functions[callee].parameters();
+                    for (name, bytes) in self.callees.entry(callee).or_default().clone() {
+                        let passed = parameters
+                            .iter()
+                            .zip(arguments)
+                            .find(|(parameter, _)| name.start == Start::Value(**parameter));
+                        found.push(match passed {
+                            None => (name, bytes),
+                            Some((_, &argument)) if name.path.is_empty() => {
+                                self.whole(id, argument, bytes, at_hand)?
+                            }
+                            Some((_, &argument)) => (self.way(id, argument, name.path, at_hand)?, bytes),
+                        });
+                    }
+                }
+                _ => return None,
+            }
+            for (name, bytes) in found {
+                names.entry(name).and_modify(|most| *most = bytes.max(*most)).or_insert(bytes);
+            }
         }
         (self.callees.len() <= MOST_CALLEES).then_some(names)
     }
 
-    /// The name of which an address is a part, and how far into an element it points.
-    fn whole(&mut self, id: FunctionId, mut address: Value) -> (Name, u64) {
-        let function = &self.program.functions[id];
-        let mut offset = 0;
+    /// The name of which an address is a part, and how far from the start of an element `bytes` there reach.
+    fn whole(
+        &mut self,
+        id: FunctionId,
+        mut address: Value,
+        mut bytes: u64,
+        at_hand: AtHand,
+    ) -> Option<(Name, u64)> {
         loop {
-            match *function.op(address) {
+            match *self.program.functions[id].op(address) {
                 Op::FieldAddress { base, ty, field } => {
-                    (address, offset) = (base, offset + self.program.types.layout(ty).offsets[field])
+                    (address, bytes) = (base, bytes + self.program.types.layout(ty).offsets[field])
                 }
                 Op::Row { base, .. } | Op::Step { base, .. } | Op::Base(base) | Op::View(base) => {
                     address = base
                 }
-                Op::Load(from) if let Op::Constant(Constant::Global(global)) = *function.op(from) => {
-                    self.globals |=
-                        self.writes.affecting(self.points_to.node(id, from), function.ty(address));
-                    return (Name::Global(global, function.ty(address)), offset);
-                }
-                _ => return (Name::Value(address), offset),
+                _ => return Some((self.way(id, address, Vec::new(), at_hand)?, bytes)),
             }
         }
     }
+
+    /// Puts the way to a value before a path, if all that it loads can be loaded at any time but for NIL.
+    fn way(
+        &mut self,
+        id: FunctionId,
+        mut value: Value,
+        mut path: Vec<Turn>,
+        at_hand: AtHand,
+    ) -> Option<Name> {
+        let function = &self.program.functions[id];
+        while path.len() <= LONGEST_PATH {
+            match *function.op(value) {
+                Op::FieldAddress { base, ty, field } if !self.program.is_object(ty) => {
+                    path.insert(0, Turn::Field(ty, field));
+                    value = base;
+                }
+                Op::Load(address) if !at_hand(value) => {
+                    self.loaded |=
+                        self.writes.affecting(self.points_to.node(id, address), function.ty(value));
+                    path.insert(0, Turn::Load(function.ty(value)));
+                    value = address;
+                }
+                Op::Constant(Constant::Global(global)) => {
+                    return Some(Name { start: Start::Global(global), path });
+                }
+                Op::Parameter | Op::Generate { .. } | Op::Load(_) => {
+                    return Some(Name { start: Start::Value(value), path });
+                }
+                _ => return path.is_empty().then_some(Name { start: Start::Value(value), path }),
+            }
+        }
+        None
+    }
 }
 
-pub fn is_generator(op: &Op) -> bool {
-    matches!(op, Op::Generate { .. } | Op::GenerateRow { .. })
+impl Name {
+    pub fn generator(&self, function: &Function) -> Option<Value> {
+        let Start::Value(value) = self.start else { return None };
+        (self.path.is_empty() && matches!(function.op(value), Op::Generate { .. } | Op::GenerateRow { .. }))
+            .then_some(value)
+    }
+}
+
+/// Whether none of a value's own rows is in a union.
+pub fn can_test(types: &Types, ty: TypeId) -> bool {
+    types
+        .slots(ty)
+        .into_iter()
+        .all(|(_, slot)| matches!(types[slot], Type::Row { .. }) || !types.layout(slot).has_rows)
 }
 
 /// Replaces the `Freeze` at a position by a choice between its operand and a copy.
@@ -135,26 +195,20 @@ pub fn copy_if_overlapping(
     names: &Names,
 ) {
     let freeze = function.values[function.blocks[block].instructions[position]].clone();
-    let (Op::Freeze { value, copy }, &Type::Row { element, .. }) = (freeze.op, &types[freeze.ty]) else {
-        return;
-    };
+    let Op::Freeze { value, copy } = freeze.op else { return };
     let rest = function.cut(block, position);
     let mut test = Test { types, function, block, site: freeze.site };
-    let [start, end] = test.span(value, types.layout(element).size);
+    let rows = test.rows(value);
     let mut condition = test.function.add_constant(Constant::Int(0), TypeId::BOOL);
-    for (&name, &bytes) in names {
-        let name = match name {
-            Name::Value(name) => name,
-            Name::Global(global, ty) => {
-                let address = test.function.add_constant(Constant::Global(global), TypeId::POINTER);
-                test.emit(Op::Load(address), ty)
-            }
-        };
+    for (name, &bytes) in names {
+        let name = test.fetch(name);
         let [first, last] = test.span(name, bytes);
-        let [a, b] = [(first, end), (start, last)]
-            .map(|(low, high)| test.emit(Op::Compare(Comparison::Below, low, high), TypeId::BOOL));
-        let overlaps = test.emit(Op::Binary(BinaryOp::And, a, b), TypeId::BOOL);
-        condition = test.emit(Op::Binary(BinaryOp::Or, condition, overlaps), TypeId::BOOL);
+        for &[start, end] in &rows {
+            let [a, b] = [(first, end), (start, last)]
+                .map(|(low, high)| test.emit(Op::Compare(Comparison::Below, low, high), TypeId::BOOL));
+            let overlaps = test.emit(Op::Binary(BinaryOp::And, a, b), TypeId::BOOL);
+            condition = test.emit(Op::Binary(BinaryOp::Or, condition, overlaps), TypeId::BOOL);
+        }
     }
     let [then, otherwise] = [(); 2].map(|()| function.add_block(block, Terminator::Jump(rest, vec![value])));
     let copied = function.append(
@@ -177,6 +231,47 @@ struct Test<'a> {
 impl Test<'_> {
     fn emit(&mut self, op: Op, ty: TypeId) -> Value {
         self.function.append(self.block, op, ty, self.site)
+    }
+
+    /// The spans of the rows in a value for which `can_test` holds.
+    fn rows(&mut self, value: Value) -> Vec<[Value; 2]> {
+        match self.types[self.function.ty(value)] {
+            Type::Row { element, .. } => vec![self.span(value, self.types.layout(element).size)],
+            Type::Struct(ref fields) => {
+                let parts: Vec<_> = fields
+                    .iter()
+                    .enumerate()
+                    .map(|(field, &ty)| self.emit(Op::Field(value, field), ty))
+                    .collect();
+                parts.into_iter().flat_map(|part| self.rows(part)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Past a NIL it reads zeroes, which overlap nothing.
+    fn fetch(&mut self, name: &Name) -> Value {
+        let mut value = match name.start {
+            Start::Value(value) => value,
+            Start::Global(global) => self.function.add_constant(Constant::Global(global), TypeId::POINTER),
+        };
+        let (nil, mut structure) = (self.function.add_constant(Constant::Zero, TypeId::POINTER), value);
+        for &turn in &name.path {
+            value = match turn {
+                Turn::Field(ty, field) => {
+                    self.emit(Op::FieldAddress { base: value, ty, field }, TypeId::POINTER)
+                }
+                Turn::Load(ty) => {
+                    let condition = self.emit(Op::Compare(Comparison::Equal, structure, nil), TypeId::BOOL);
+                    let then = self.emit(Op::Generate { ty, placement: Placement::Stack }, TypeId::POINTER);
+                    let address =
+                        self.emit(Op::Select { condition, then, otherwise: value }, TypeId::POINTER);
+                    structure = self.emit(Op::Load(address), ty);
+                    structure
+                }
+            };
+        }
+        value
     }
 
     /// The first address of a row and the one after its last. No stride is negative, and an empty row may get any answer.

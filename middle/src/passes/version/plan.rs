@@ -168,6 +168,7 @@ impl Planner<'_> {
     fn secure(&mut self, block: Block, address: Value) -> bool {
         let function = self.survey.function;
         match *function.op(address) {
+            Op::FieldAddress { ty, .. } if block != self.head && self.survey.program.is_object(ty) => false,
             Op::FieldAddress { base, .. } => self.secure(block, base),
             Op::Constant(ref constant) => matches!(constant, Constant::Global(_)),
             // An element is there if the first turn is sure to load it, and its subscripts have been tested.

@@ -8,6 +8,7 @@ mod allocation;
 mod body;
 mod constants;
 mod debug;
+mod giants;
 mod layout;
 mod machine;
 mod roots;
@@ -61,19 +62,24 @@ pub fn compile(program: &Program, options: &Options, output: Output) -> Result<C
     let mut start = Instant::now();
     let mut lap = |name| timings.push((name, std::mem::replace(&mut start, Instant::now()).elapsed()));
 
-    let machine = Machine::new(options)?;
+    let mut machine = Machine::new(options)?;
     let context = Context::create();
     let module = unit::translate(&context, &machine, program, options, output == Output::Ir)?;
     if cfg!(debug_assertions) {
         module.verify()?;
     }
     lap("translate");
+    let has_giant = options.level > 0 && giants::exempt(&module);
     if options.level > 0 {
         machine.optimize(&module)?;
         roots::keep_alive(&context, &module, program)?;
     }
     allocation::open_code(&context, &machine, &module)?;
     lap("optimize");
+    if has_giant {
+        // The choice of a register allocator is for the whole module.
+        machine = Machine::new(&Options { level: 0, ..options.clone() })?;
+    }
     let bytes = machine.write(&module, output)?;
     lap("write");
     Ok(Compiled { bytes, undefined: unit::undefined(&module), timings })

@@ -6,6 +6,7 @@ mod building;
 mod cache;
 mod checks;
 mod frames;
+mod giants;
 mod linking;
 mod objects;
 mod outputs;

@@ -4,6 +4,8 @@ use super::Lowerer;
 use crate::mir::{BinaryOp, Block, Comparison, Counted, Overflow, TypeId, Value};
 use frontend::typed::{Loop, UnitId};
 
+const WRAPPING_SUBTRACT: BinaryOp = BinaryOp::Subtract(Overflow::Wraps);
+
 impl Lowerer<'_> {
     pub(super) fn loop_clause(&mut self, clause: &Loop) -> Value {
         let [from, mut by] = [clause.from, clause.by].map(|part| match part {
@@ -24,7 +26,8 @@ impl Lowerer<'_> {
         match to {
             Some(to) => self.count(Counted { from, by, to }, end.block, turn),
             None => {
-                let (head, counter) = self.loop_head(from);
+                let (head, parameters) = self.loop_head(vec![from]);
+                let counter = parameters[0];
                 turn(self, counter);
                 let overflow = self.overflow();
                 let next =
@@ -65,30 +68,35 @@ impl Lowerer<'_> {
         let ordered = self.compare(Comparison::LessOrEqual, least, most);
         let starts = self.binary(BinaryOp::Or, ordered, stands);
         let zero = self.int(0);
-        let negated = self.binary(BinaryOp::Subtract(Overflow::Wraps), zero, by);
+        let negated = self.binary(WRAPPING_SUBTRACT, zero, by);
         let stride = self.select(falls, negated, by);
         self.go_on_if(starts, true, end);
 
-        let (head, counter) = self.loop_head(from);
+        // With a step of unknown sign, counting down what is left keeps the test of that sign out of the loop.
+        let distance = self.known_int(by).is_none().then(|| self.binary(WRAPPING_SUBTRACT, most, least));
+        let (head, parameters) = self.loop_head([from].into_iter().chain(distance).collect());
+        let counter = parameters[0];
         self.body.blocks[head].counted = Some(counted);
         turn(self, counter);
         let (least, most) = (self.select(falls, to, counter), self.select(falls, counter, to));
         let goes_on = if self.known_int(stride) == Some(1) {
             self.compare(Comparison::Less, least, most)
         } else {
-            let left = self.binary(BinaryOp::Subtract(Overflow::Wraps), most, least);
+            let left =
+                parameters.get(1).copied().unwrap_or_else(|| self.binary(WRAPPING_SUBTRACT, most, least));
             self.compare(Comparison::BelowOrEqual, stride, left)
         };
         self.go_on_if(goes_on, true, end);
-        let next = self.add(counter, by);
-        self.jump(head, vec![next]);
+        let mut next = vec![self.add(counter, by)];
+        next.extend(parameters.get(1).map(|&left| self.binary(WRAPPING_SUBTRACT, left, stride)));
+        self.jump(head, next);
     }
 
-    fn loop_head(&mut self, first: Value) -> (Block, Value) {
+    fn loop_head(&mut self, first: Vec<Value>) -> (Block, Vec<Value>) {
         let head = self.new_block();
-        let counter = self.parameter(head, TypeId::I64);
-        self.jump(head, vec![first]);
+        let parameters = first.iter().map(|_| self.parameter(head, TypeId::I64)).collect();
+        self.jump(head, first);
         self.switch_to(head);
-        (head, counter)
+        (head, parameters)
     }
 }

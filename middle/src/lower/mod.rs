@@ -47,7 +47,12 @@ pub fn lower(program: &typed::Program, sources: &Sources, options: &Options) -> 
     let plan = Plan::new(program);
     let prototypes = prototypes::Prototypes::new(program, &plan);
     let files = sources.files().map(|file| sources.name(file).to_owned()).collect();
-    let mir = mir::Program { files, open: program.open, ..Default::default() };
+    let mir = mir::Program {
+        files,
+        open: program.open,
+        strings_only_replaced: !program.open,
+        ..Default::default()
+    };
     let (body, made) = Default::default();
     let mut lowerer = Lowerer { program, sources, options: *options, plan, prototypes, mir, body, made };
     lowerer.request_roots();

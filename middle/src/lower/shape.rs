@@ -30,10 +30,25 @@ impl Lowerer<'_> {
         if matches!(self.mode(mode), Mode::Any(_)) {
             return value;
         }
+        if kind == AnyKind::In && self.has_inner_text(mode, false) {
+            self.mir.strings_only_replaced = false;
+        }
         let shape = Constant::Global(self.shape(mode, kind));
         let parts = vec![self.constant(shape, TypeId::POINTER), self.boxed(value)];
         let ty = self.struct_of(&[TypeId::POINTER; 2]);
         self.emit(Op::Struct(parts), ty)
+    }
+
+    /// Whether reading into the mode overwrites a fixed row of characters whose descriptor lies in storage.
+    fn has_inner_text(&self, mode: ModeId, is_inner: bool) -> bool {
+        match self.mode(mode) {
+            _ if mode == ModeId::TEXT => is_inner,
+            &Mode::Ref(referent) => self.has_inner_text(referent, is_inner),
+            other => other
+                .parts()
+                .into_iter()
+                .any(|part| !matches!(other, Mode::Proc { .. }) && self.has_inner_text(part, true)),
+        }
     }
 
     pub(super) fn constant_item(

@@ -1,6 +1,7 @@
 //! Seeded comparisons of prefixing and of modules with plain models of the two papers.
 //!
 //! `A68_MODEL_PROGRAMS=n` compiles n programs of each kind, where the default is a quick share.
+//! `A68LLVM` names another compiler to test.
 
 mod addressing;
 mod instances;
@@ -16,7 +17,8 @@ fn programs(quick: u64) -> std::ops::Range<u64> {
 
 /// Runs the compiler in `folder`, and gives its standard output.
 fn compile(folder: &Path, arguments: &[&str]) -> String {
-    succeed(Command::new(env!("CARGO_BIN_EXE_a68llvm")).current_dir(folder).arg("build").args(arguments))
+    let compiler = std::env::var_os("A68LLVM").unwrap_or(env!("CARGO_BIN_EXE_a68llvm").into());
+    succeed(Command::new(compiler).current_dir(folder).arg("build").args(arguments))
 }
 
 /// Builds a program in `folder`, and gives what it prints.

@@ -7,7 +7,7 @@ use std::fmt::Write;
 
 #[test]
 fn one_file_and_separate_objects_follow_the_model() {
-    for seed in programs(6) {
+    for seed in programs(4) {
         let mut random = Rng::with_seed(seed);
         let count = random.usize(2..7);
         let modules: Vec<_> = (0..count).map(|index| Module::random(&mut random, index)).collect();

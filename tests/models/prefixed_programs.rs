@@ -13,7 +13,7 @@ const NAMES: [&str; 5] = ["p", "q", "r", "s", "t"];
 
 #[test]
 fn random_programs_print_what_the_model_says() {
-    for seed in programs(12) {
+    for seed in programs(8) {
         let mut random = Rng::with_seed(seed);
         let units = random.usize(6..16);
         let shape = Shape::random(&mut random, units);

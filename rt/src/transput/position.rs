@@ -1,8 +1,9 @@
 //! The layout routines, and the others that move or ask about a file's position.
 
-use super::book::Mood;
-use super::file::{Event, FORM_FEED, File, FileValue, shortcut};
+use super::book::{Mood, Origin};
+use super::file::{Event, FORM_FEED, File, FileValue, STAND_OUT, shortcut, standard_name};
 use crate::error::fail;
+use crate::exit;
 use crate::layout::Site;
 
 #[unsafe(no_mangle)]
@@ -62,6 +63,22 @@ pub fn skip_past(file: &mut File, end: u8) -> bool {
         book.supply_line_end();
     }
     supplied
+}
+
+/// For Genie's `PR regression PR`: an unfinished line of standard output gets its end when the program ends.
+#[unsafe(no_mangle)]
+extern "C-unwind" fn a68_end_last_line(_: &Site) {
+    exit::at_exit(|| {
+        File::with(Site::NOWHERE, standard_name(STAND_OUT), |file| {
+            let book = file.any_book().filter(|book| book.origin == Origin::Standard(1));
+            if let Some(book) = book
+                && book.place().character > 1
+            {
+                book.put_end(b'\n');
+                book.flush();
+            }
+        });
+    });
 }
 
 #[unsafe(no_mangle)]

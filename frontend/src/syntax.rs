@@ -85,9 +85,15 @@ impl<'a> Forest<'a> {
         let diagnostics = self.diagnostics();
         let Reader { sources, mut lexicon, settings, faults, compiled, .. } = self.reader;
         let mut ast = Ast { precision: settings.precision, ..Ast::default() };
-        let echo = lexicon.names.intern("hiddenecho");
-        let mut lowering =
-            lower::Lowering { ast: &mut ast, lexicon: &lexicon, lost: &self.lost, settings: &settings, echo };
+        let [echo, regression] = ["hiddenecho", "hiddenregression"].map(|tag| lexicon.names.intern(tag));
+        let mut lowering = lower::Lowering {
+            ast: &mut ast,
+            lexicon: &lexicon,
+            lost: &self.lost,
+            settings: &settings,
+            echo,
+            regression,
+        };
         for (stream, tree) in self.streams.into_iter().zip(self.trees) {
             lowering.file(&tree, &stream.tokens);
             if stream.dialect == Dialect::Gnu {

@@ -44,3 +44,17 @@ fn texts_past_the_limits_are_refused_under_a_cap_on_memory() {
     project
         .fails("ulimit -v 1000000; a68llvm check cycle.a68", &["includes itself", "cycle.a68 -> cycle.a68"]);
 }
+
+#[test]
+fn packets_in_different_stroppings_link_as_sources_and_as_objects() {
+    let project = Project::new(&[
+        ("stacks.a68", "module Stacks = def pub mode Int_Stack = struct (int top_item) fed"),
+        ("tools.a68", "MODULE TOOLS = DEF PUB PROC twice_over = (INT n) INT: 2 * n FED"),
+        ("upper.a68", "ACCESS STACKS (INT_STACK s; top_item OF s := 5; print (whole (top_item OF s, 0)))"),
+        ("supper.a68", "access Tools begin puts (whole (twice_over (4), 0)) end"),
+    ]);
+    let run_both = "a68llvm run upper.a68 && a68llvm run supper.a68";
+    assert_eq!(project.succeeds(run_both), "58");
+    project.succeeds("a68llvm build -c stacks.a68 && a68llvm build -c tools.a68 && rm stacks.a68 tools.a68");
+    assert_eq!(project.succeeds(run_both), "58");
+}

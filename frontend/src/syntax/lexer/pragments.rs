@@ -13,6 +13,8 @@ pub struct Settings {
     pub no_assertions: bool,
     /// The lines that the program prints before it starts.
     pub echoes: Vec<String>,
+    /// An unfinished last line of output gets its line end.
+    pub regression: bool,
 }
 
 /// The length of the `{ }` comment that `text` starts with, if it ends.
@@ -108,6 +110,7 @@ impl Lexer<'_> {
                 settings.precision = settings.precision.max(Some(digits.ok_or(Fault::BadPrecision)?));
             }
             "echo" => settings.echoes.extend(plain.map(str::to_string)),
+            "regression" => settings.regression = true,
             "brackets" => self.any_brackets = true,
             "assertions" => settings.no_assertions = false,
             "noassertions" => settings.no_assertions = true,

@@ -11,6 +11,7 @@ mod call;
 mod choice;
 mod classes;
 mod copy;
+mod data;
 mod describe;
 mod display;
 mod environ;

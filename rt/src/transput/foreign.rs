@@ -4,10 +4,12 @@
 //! `a68_hand_over` unless `a68_writer` already names that language.
 //! Promises: a run of calls in one language costs one load and one branch each.
 
-use std::ptr;
+use std::fs::File;
+use std::os::fd::AsFd;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU8};
+use std::{io, ptr};
 
 const ALGOL_68: u8 = 0;
 const FORTRAN: u8 = 2;
@@ -56,16 +58,30 @@ pub fn flush() {
     }
 }
 
+/// libgfortran buffers a standard unit only if it is a regular file. Others are left alone, since flushing
+/// waits for a unit that is in use, as it is if a callback runs inside an output statement.
 fn flush_fortran() {
-    type Flush = unsafe extern "C" fn(unit: *const i32);
-    static FLUSH: OnceLock<Option<Flush>> = OnceLock::new();
-    // SAFETY: the name ends in NUL; libgfortran's routine has this signature, and null means it is absent.
-    let flush = FLUSH.get_or_init(|| unsafe {
-        let routine = libc::dlsym(libc::RTLD_DEFAULT, c"_gfortran_flush_i4".as_ptr());
-        std::mem::transmute::<*mut libc::c_void, Option<Flush>>(routine)
+    type Flush = unsafe extern "C" fn(unit: &i32);
+    static BUFFERED: OnceLock<Vec<(Flush, i32)>> = OnceLock::new();
+    let buffered = BUFFERED.get_or_init(|| {
+        // SAFETY: the name ends in NUL; libgfortran's routine has this signature, and null means it is absent.
+        let flush = unsafe {
+            let routine = libc::dlsym(libc::RTLD_DEFAULT, c"_gfortran_flush_i4".as_ptr());
+            std::mem::transmute::<*mut libc::c_void, Option<Flush>>(routine)
+        };
+        let units = [(6, is_regular(io::stdout())), (0, is_regular(io::stderr()))];
+        units
+            .into_iter()
+            .filter_map(|(unit, is_buffered)| Some((flush.filter(|_| is_buffered)?, unit)))
+            .collect()
     });
-    if let Some(flush) = flush {
-        // SAFETY: a null unit stands for all of them.
-        unsafe { flush(ptr::null()) };
+    for (flush, unit) in buffered {
+        // SAFETY: it takes the number of any unit.
+        unsafe { flush(unit) };
     }
+}
+
+fn is_regular(stream: impl AsFd) -> bool {
+    let found = stream.as_fd().try_clone_to_owned().and_then(|descriptor| File::from(descriptor).metadata());
+    found.is_ok_and(|found| found.is_file())
 }

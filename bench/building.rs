@@ -43,7 +43,7 @@ pub fn growth(bench: &Bench) -> Outcome<()> {
                 fs::write(bench.folder.path().join("large.a68"), text(lines))?;
                 least_cost(
                     Command::new(&bench.compiler).args(words).arg("large.a68").current_dir(&bench.folder),
-                    3,
+                    if words == ["check"] { 3 } else { 1 },
                 )
             });
             let (small, large) = (small?, large?);

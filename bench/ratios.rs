@@ -1,7 +1,7 @@
 //! Runs each benchmark and its twin, checks that they print the same, and prints time and memory as ratios.
 //!
 //! `cargo bench --bench ratios [-- [--quick] NAME...]`. `--quick` leaves out Genie and makes fewer runs.
-//! The names `parallel`, `building` and `growth` stand for what follows the table.
+//! The names `parallel`, `displays`, `building` and `growth` stand for what follows the table.
 //! `A68LLVM` names another compiler to measure.
 
 mod building;
@@ -34,8 +34,12 @@ struct Ratios {
 }
 
 type Other = fn(&Bench) -> Outcome<()>;
-const OTHERS: [(&str, Other); 3] =
-    [("parallel", Bench::parallel), ("building", building::against_clang), ("growth", building::growth)];
+const OTHERS: [(&str, Other); 4] = [
+    ("parallel", Bench::parallel),
+    ("displays", Bench::displays),
+    ("building", building::against_clang),
+    ("growth", building::growth),
+];
 
 fn sources(folder: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("bench").join(folder)
@@ -91,6 +95,32 @@ fn run() -> Outcome<()> {
 }
 
 impl Bench {
+    /// A program without classes must pay nothing for them.
+    fn displays(&self) -> Outcome<()> {
+        println!();
+        for folder in ["programs", "classes"] {
+            let mut found = Vec::new();
+            for benchmark in SUITE.iter().filter(|benchmark| benchmark.folder == folder) {
+                let source = sources(folder).join(format!("{}.a68", benchmark.name));
+                let ir = Command::new(&self.compiler)
+                    .args(["build", "-O0", "--emit", "llvm"])
+                    .arg(source)
+                    .output()?;
+                if !ir.status.success() {
+                    return Err(format!("{} cannot be built", benchmark.name).into());
+                }
+                found.push(
+                    [".drinv", "%display"]
+                        .iter()
+                        .any(|word| String::from_utf8_lossy(&ir.stdout).contains(word)),
+                );
+            }
+            let count = found.iter().filter(|&&found| found).count();
+            println!("In `bench/{folder}`, {count} of {} have tables or code for a display.", found.len());
+        }
+        Ok(())
+    }
+
     /// The only figure that is by the clock.
     fn parallel(&self) -> Outcome<()> {
         let (input, program) = (self.folder.path().join("input"), self.folder.path().join("units"));
@@ -118,7 +148,7 @@ impl Bench {
     fn compare(&self, benchmark: &Benchmark) -> Outcome<Ratios> {
         let sources = sources(benchmark.folder);
         let source = sources.join(format!("{}.a68", benchmark.name));
-        let runs = if self.quick { 3 } else { 7 };
+        let runs = if self.quick { 3 } else { 5 };
         let (mut programs, mut builds) = (Vec::new(), Vec::new());
         let mut add = |command: &mut Command, runs| -> Outcome<()> {
             let executable = self.folder.path().join(format!("program{}", programs.len()));

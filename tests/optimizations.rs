@@ -86,6 +86,7 @@ fn has(program: &Program, line: u32, fact: &str) -> bool {
     let found = instructions(program, line);
     match fact {
         "vector" => llvm(program).contains("<2 x double>"),
+        "integer vector" => llvm(program).contains("add <2 x i64>"),
         "regions" => {
             let stores =
                 found.iter().filter(|found| matches!(found.function.op(found.value), Op::Store { .. }));
@@ -116,6 +117,7 @@ fn shows(program: &Program, &Found { function, value, in_loop, checked, .. }: &F
         }
         "overlap test" => matches!(*op, Op::Compare(_, a, _) if function.ty(a) == TypeId::POINTER),
         "buffer" => matches!(op, Op::Reserve { .. }),
+        "unchecked sum" => in_loop && matches!(op, Op::Binary(Add(Overflow::Wraps), ..)),
         "indirect" => matches!(op, Op::Call { callee: Callee::Routine(_), .. }),
         "stride" => matches!(op, Op::Stride(..)),
         "load" => matches!(op, Op::Load(_)),

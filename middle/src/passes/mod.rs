@@ -79,6 +79,7 @@ const PASSES: &[Pass] = &[
     optimizing("version", version::run), // Only for the checks that are left.
     optimizing("selects", selects::run), // Only for the sums that may still overflow.
     optimizing("carry", carry::run), // The loads are now in the head of their loop, with no check before them.
+    optimizing("speculate", version::speculate::run), // Needs a loop of one block without checks.
     optimizing("unfold", inline::unfold),
     required("prune", prune::run),
     optimizing("buffers", buffers::run),

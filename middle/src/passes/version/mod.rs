@@ -8,6 +8,7 @@
 mod guard;
 mod plan;
 mod polynomial;
+pub mod speculate;
 
 pub use polynomial::Polynomial;
 
@@ -152,7 +153,6 @@ fn copy(function: &mut Function, original: &Function, plan: &Plan, twins: &mut T
         .map(|&old| function.values.push(original.values[old].clone()))
         .collect();
     function.blocks[entrance].parameters = parameters.clone();
-    let own: FxHashSet<Block> = plan.blocks.iter().flat_map(|block| [*block, copier.blocks[block]]).collect();
     twins.entrances[head] = Some(entrance);
     let values = plan.blocks.iter().flat_map(|&block| {
         original.blocks[block].parameters.iter().chain(&original.blocks[block].instructions)
@@ -172,8 +172,8 @@ fn copy(function: &mut Function, original: &Function, plan: &Plan, twins: &mut T
     guard.emit(&plan.tests);
     let passed = guard.block;
     function.blocks[passed].terminator = Terminator::Jump(copier.blocks[&head], parameters);
-    own.into_iter().chain([failed]).for_each(|block| twins.loops[block] = Some(head));
-    inside.into_iter().for_each(|value| twins.values[value] = Some((head, copier.values[&value])));
+    twins.add(original, &plan.blocks, &copier);
+    twins.loops[failed] = Some(head);
 }
 
 /// The values that now have two definitions.
@@ -187,6 +187,17 @@ struct Twins {
 }
 
 impl Twins {
+    /// Records a loop, whose head is the first of its blocks, and its copy.
+    fn add(&mut self, original: &Function, blocks: &[Block], copier: &Copier) {
+        for &block in blocks {
+            (self.loops[block], self.loops[copier.blocks[&block]]) = (Some(blocks[0]), Some(blocks[0]));
+            for value in original.blocks[block].parameters.iter().chain(&original.blocks[block].instructions)
+            {
+                self.values[*value] = Some((blocks[0], copier.values[value]));
+            }
+        }
+    }
+
     /// Sends the jumps into each loop to its guard.
     fn redirect(&self, function: &mut Function) {
         for (block, data) in function.blocks.iter_mut() {

@@ -16,6 +16,6 @@ int main(void) {
   long rounds, total = 0;
   if (scanf("%ld", &rounds) != 1) return 1;
   Thunk one = {constant, 1}, less = {constant, -1}, zero = {constant, 0};
-  for (long round = 1; round <= rounds; round++) total += a(10 + round % 4, &one, &less, &less, &one, &zero);
+  for (long round = 1; round <= rounds; round++) total += a(8 + round % 3, &one, &less, &less, &one, &zero);
   printf("%ld\n", total);
 }

@@ -2,11 +2,14 @@
 
 use crate::{Emit, Error, Options, Output};
 use inkwell::OptimizationLevel;
+use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
+use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::memory_buffer::MemoryBuffer;
 use inkwell::module::Module;
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine};
+use std::sync::Once;
 
 pub struct Machine {
     target: TargetMachine,
@@ -38,6 +41,17 @@ fn host() -> (String, String) {
     (TargetMachine::get_host_cpu_name().to_string(), features.join(","))
 }
 
+/// Asks more gain of vectors in straight code. Loading two words of a descriptor or a routine at once saves little,
+/// and stalls if they have just been stored one by one.
+fn tune() {
+    static TUNED: Once = Once::new();
+    let words = [c"a68llvm".as_ptr(), c"-slp-threshold=4".as_ptr()];
+    // SAFETY: the words are constants that end in NUL, and no thread gets on to LLVM's passes until this is done.
+    TUNED.call_once(|| unsafe {
+        LLVMParseCommandLineOptions(words.len() as i32, words.as_ptr(), c"".as_ptr())
+    });
+}
+
 impl Machine {
     pub fn new(options: &Options) -> Emit<Self> {
         let (cpu, features) = match options.cpu.as_deref() {
@@ -47,6 +61,7 @@ impl Machine {
             Some(name) => return Err(Error::UnknownCpu(name.into())),
         };
         Target::initialize_native(&InitializationConfig::default()).map_err(Error::Llvm)?;
+        tune();
         let triple = TargetMachine::get_default_triple();
         let effort = match options.level {
             0 => OptimizationLevel::None,
@@ -73,7 +88,15 @@ impl Machine {
     }
 
     pub fn optimize(&self, module: &Module) -> Emit {
-        self.run(module, &format!("default<O{}>", self.level))
+        self.run(module, &format!("default<O{}>", self.level))?;
+        // The code generator would pair such words too, as `tune` explains. Vectors that are in the IR stay.
+        let barred = module
+            .get_context()
+            .create_enum_attribute(Attribute::get_named_enum_kind_id("noimplicitfloat"), 0);
+        for function in module.get_functions().filter(|function| function.count_basic_blocks() > 0) {
+            function.add_attribute(AttributeLoc::Function, barred);
+        }
+        Ok(())
     }
 
     pub fn run(&self, module: &Module, passes: &str) -> Emit {

@@ -87,6 +87,7 @@ fn has(program: &Program, line: u32, fact: &str) -> bool {
     match fact {
         "vector" => llvm(program).contains("<2 x double>"),
         "integer vector" => llvm(program).contains("add <2 x i64>"),
+        "root" => llvm(program).contains("store volatile ptr"),
         "regions" => {
             let stores =
                 found.iter().filter(|found| matches!(found.function.op(found.value), Op::Store { .. }));

@@ -76,6 +76,17 @@ impl<'ctx> Body<'ctx, '_> {
     }
 
     fn zero(&self, storage: PointerValue<'ctx>, align: u64, bytes: IntValue<'ctx>) -> Emit {
+        // Without the optimizer, every `memset` is a call.
+        let step = align.min(8);
+        if let Some(bytes) = bytes
+            .get_zero_extended_constant()
+            .filter(|&bytes| self.unit.machine.level == 0 && bytes <= 16 * step)
+        {
+            let zero = self.unit.layouts.integer(step).const_zero().into();
+            return (0..bytes)
+                .step_by(step as usize)
+                .try_for_each(|offset| self.store_scalar(storage, offset, zero, None));
+        }
         self.builder.build_memset(storage, align as u32, self.unit.context.i8_type().const_zero(), bytes)?;
         Ok(())
     }

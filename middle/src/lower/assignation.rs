@@ -72,6 +72,12 @@ impl Lowerer<'_> {
         let ty = self.ty(value);
         match self.mode(mode) {
             _ if !self.has_fixed_rows(mode) => self.store(address, value, initial),
+            Mode::Row { flexible: true, .. } => {
+                if self.options.checked {
+                    self.require_ghost_fits(address, mode, value);
+                }
+                self.store(address, value, initial);
+            }
             Mode::Struct(fields) => {
                 for (index, field) in fields.iter().enumerate() {
                     let (address, part) = (self.field_address(address, ty, index), self.field(value, index));

@@ -75,6 +75,12 @@ impl Lowerer<'_> {
                         value.into_iter().for_each(|value| this.store(address, value, true));
                     });
                 }
+                let ghost =
+                    self.has_ghost(mode).then(|| self.initial_value(element, &mut inner.iter().copied()));
+                let row = match ghost.flatten() {
+                    Some(ghost) => self.haunted(row, ghost),
+                    None => row,
+                };
                 Some(self.row(row, ty))
             }
             _ => None,
@@ -99,7 +105,7 @@ impl Lowerer<'_> {
             Mode::Row { rank, flexible, .. } => {
                 let empty =
                     |pair: &[Value]| self.known_int(pair[0]) == Some(1) && self.known_int(pair[1]) == Some(0);
-                flexible && bounds.chunks(2).take(rank.into()).all(empty)
+                flexible && !self.has_ghost(mode) && bounds.chunks(2).take(rank.into()).all(empty)
             }
             _ => true,
         }

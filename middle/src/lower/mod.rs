@@ -18,6 +18,7 @@ mod environ;
 mod foreign;
 mod frame;
 mod generator;
+mod ghost;
 mod jumps;
 mod linkage;
 mod loops;

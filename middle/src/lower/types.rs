@@ -91,11 +91,11 @@ impl<'a> Lowerer<'a> {
         matches!(self.mode(mode), Mode::Row { flexible: false, .. })
     }
 
-    /// Whether an assignation to a name of the mode keeps some row's storage and bounds.
+    /// Whether an assignation to a name of the mode keeps some row's bounds.
     pub(super) fn has_fixed_rows(&self, mode: ModeId) -> bool {
         match self.mode(mode) {
             Mode::Struct(fields) => fields.iter().any(|field| self.has_fixed_rows(field.mode)),
-            _ => self.is_fixed_row(mode),
+            _ => self.is_fixed_row(mode) || self.has_ghost(mode),
         }
     }
 }

@@ -32,12 +32,12 @@ impl Lowerer<'_> {
         }
     }
 
-    fn import_plain(&mut self, value: Value, mode: ModeId, border: Border) -> Value {
+    fn import_plain(&mut self, value: Value, mode: ModeId) -> Value {
         let ty = self.type_of(mode);
         match self.mode(mode) {
             _ if self.ty(value) == ty => value,
             Mode::Struct(_) => {
-                self.map_fields(value, mode, ty, |this, part, mode| this.import_plain(part, mode, border))
+                self.map_fields(value, mode, ty, |this, part, mode| this.import_plain(part, mode))
             }
             Mode::Bool => self.compare_with(Comparison::NotEqual, value, 0),
             _ => self.convert(Conversion::Signed, value, ty),
@@ -47,7 +47,7 @@ impl Lowerer<'_> {
     pub(super) fn load_foreign(&mut self, address: Value, mode: ModeId, border: Border) -> Value {
         let ty = self.foreign_type(mode, border);
         let value = self.load(address, ty);
-        self.import_plain(value, mode, border)
+        self.import_plain(value, mode)
     }
 
     fn map_fields(
@@ -122,7 +122,7 @@ impl Lowerer<'_> {
             return self.select(is_null, none, routine);
         }
         if !self.is_packed(mode) {
-            return self.import_plain(value, mode, border);
+            return self.import_plain(value, mode);
         }
         let (ty, both) = (self.type_of(mode), self.convert(Conversion::Bits, value, TypeId::I64));
         let parts = [0, 32].map(|shift| {

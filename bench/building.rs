@@ -7,7 +7,7 @@ use std::fs;
 use std::process::Command;
 
 /// Together they have about 200 lines.
-const JOINED: [&str; 6] = ["matrix", "fourier", "distance", "merge-sort", "routes", "sieve"];
+const JOINED: [&str; 7] = ["matrix", "fourier", "distance", "merge-sort", "routes", "sieve", "knapsack"];
 
 pub fn against_clang(bench: &Bench) -> Outcome<()> {
     let (mut program, mut twin, mut calls) = (String::new(), String::new(), String::new());

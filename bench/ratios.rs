@@ -148,7 +148,7 @@ impl Bench {
     fn compare(&self, benchmark: &Benchmark) -> Outcome<Ratios> {
         let sources = sources(benchmark.folder);
         let source = sources.join(format!("{}.a68", benchmark.name));
-        let runs = if self.quick { 3 } else { 5 };
+        let runs = if self.quick { 3 } else { benchmark.runs };
         let (mut programs, mut builds) = (Vec::new(), Vec::new());
         let mut add = |command: &mut Command, runs| -> Outcome<()> {
             let executable = self.folder.path().join(format!("program{}", programs.len()));
@@ -159,11 +159,11 @@ impl Bench {
             programs.push(vec![executable.into_os_string()]);
             Ok(())
         };
-        add(Command::new(&self.compiler).arg("build").arg(&source), runs / 2)?;
+        add(Command::new(&self.compiler).arg("build").arg(&source), runs.min(5) / 2)?;
         add(Command::new(&self.compiler).args(["build", "--unchecked"]).arg(&source), 1)?;
         for compiler in benchmark.twin.compilers {
             let twin = format!("{}.{}", benchmark.name, benchmark.twin.extension);
-            add(Command::new(compiler).args(["-O2", &twin, "-lm"]), runs / 2)?;
+            add(Command::new(compiler).args(["-O2", &twin, "-lm"]), runs.min(5) / 2)?;
         }
 
         self.prepare(benchmark, benchmark.size)?;

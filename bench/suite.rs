@@ -10,6 +10,8 @@ pub struct Benchmark {
     /// Further files and libraries, for the program and its twin alike.
     pub linked: &'static [&'static str],
     pub size: u64,
+    /// How often each side is run. The least time counts.
+    pub runs: usize,
     /// A smaller one, which Genie finishes in about a second.
     pub genie_size: Option<u64>,
     pub input: Input,
@@ -28,13 +30,22 @@ const C: Twin = Twin { extension: "c", compilers: &["clang-19", "gcc"] };
 
 const fn program(name: &'static str, size: u64, genie_size: u64) -> Benchmark {
     let input: Input = |out, size| writeln!(out, "{size}");
-    Benchmark { name, folder: "programs", twin: C, linked: &[], size, genie_size: Some(genie_size), input }
+    Benchmark {
+        name,
+        folder: "programs",
+        twin: C,
+        linked: &[],
+        size,
+        runs: 5,
+        genie_size: Some(genie_size),
+        input,
+    }
 }
 
 /// Unlike clang, gcc takes FORTRAN sources too.
 const GCC: Twin = Twin { extension: "c", compilers: &["gcc"] };
 
-/// One that Genie cannot run.
+/// One that Genie cannot run. No mean evens out its noise, so it is run more often.
 const fn beside(
     folder: &'static str,
     name: &'static str,
@@ -42,7 +53,7 @@ const fn beside(
     linked: &'static [&'static str],
     size: u64,
 ) -> Benchmark {
-    Benchmark { folder, twin, linked, genie_size: None, ..program(name, size, 0) }
+    Benchmark { folder, twin, linked, genie_size: None, runs: 20, ..program(name, size, 0) }
 }
 
 pub const SUITE: &[Benchmark] = &[

@@ -14,6 +14,7 @@ mod packets;
 mod prelude;
 mod resources;
 mod sources;
+mod stored;
 mod streams;
 mod terminal;
 

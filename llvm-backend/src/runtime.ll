@@ -7,13 +7,14 @@ declare i32 @a68_personality(...)
 declare void @a68_fail(ptr, i32, i64, i64, i64) cold noreturn nounwind nomerge memory(inaccessiblemem: readwrite)
 declare void @a68_fail_bounds(ptr, i64, i64, i64, i64) cold noreturn nounwind nomerge memory(inaccessiblemem: readwrite)
 
-declare noalias nonnull align 16 ptr @a68_allocate(ptr, i64) #0 allockind("alloc,zeroed") allocsize(1)
-declare noalias nonnull align 16 ptr @a68_allocate_plain(ptr, i64) #0 allockind("alloc,zeroed") allocsize(1)
-declare noalias nonnull align 16 ptr @a68_allocate_raw(ptr, i64) #0 allockind("alloc,uninitialized") allocsize(1)
+; No `allocsize`: with it, LLVM gives all the objects that one generator assigns to a global the same static storage.
+declare noalias nonnull align 16 ptr @a68_allocate(ptr, i64) #0 allockind("alloc,zeroed")
+declare noalias nonnull align 16 ptr @a68_allocate_plain(ptr, i64) #0 allockind("alloc,zeroed")
+declare noalias nonnull align 16 ptr @a68_allocate_raw(ptr, i64) #0 allockind("alloc,uninitialized")
 declare void @a68_release(ptr nocapture) nounwind willreturn nocallback nosync memory(argmem: readwrite, inaccessiblemem: readwrite)
 
 ; Defined in allocation.ll, once the optimizer has used what it knows of allocators.
-declare noalias nonnull align 16 ptr @a68.new(ptr, i64) #0 allockind("alloc,zeroed") allocsize(1)
+declare noalias nonnull align 16 ptr @a68.new(ptr, i64) #0 allockind("alloc,zeroed")
 
 declare void @a68_copy_row(ptr nocapture readonly, ptr nocapture readonly, i64, i64) nounwind nocallback nosync
 ; It writes elements too, but only past the end of every row.

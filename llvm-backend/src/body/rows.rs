@@ -106,7 +106,11 @@ impl<'ctx> Body<'ctx, '_> {
         let (target, source) = (self.scalars(to), self.scalars(from));
         let rank = self.unit.program.types.rank(self.ty(to)).unwrap_or(1);
         let mut after = None;
-        if rank == 1 && self.unit.machine.level > 0 {
+        // LLVM would cut a moved block after a narrow field, and leave the pointers of the rest unaligned, where
+        // the collector does not see them.
+        let may_be_cut =
+            !layout.has_pointers || self.unit.layouts.scalars(element).iter().all(|scalar| scalar.bytes >= 8);
+        if rank == 1 && self.unit.machine.level > 0 && may_be_cut {
             let packed =
                 self.builder.build_and(self.is_packed(&target, size)?, self.is_packed(&source, size)?, "")?;
             let (slow, done) = self.likely(packed)?;

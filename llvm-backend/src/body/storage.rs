@@ -4,6 +4,7 @@ use super::Body;
 use crate::Emit;
 use crate::allocation::{GRANULE, LARGEST, NEW};
 use inkwell::IntPredicate::ULE;
+use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::types::BasicType;
 use inkwell::values::{IntValue, PointerValue};
 use middle::mir::{Block, Op, Placement, TypeId, Value};
@@ -72,6 +73,10 @@ impl<'ctx> Body<'ctx, '_> {
 
     fn call_allocator(&self, name: &str, bytes: IntValue<'ctx>) -> Emit<PointerValue<'ctx>> {
         let call = self.call_runtime(name, &[self.site_pointer().into(), bytes.into()])?;
+        if let Some(bytes @ 1..) = bytes.get_zero_extended_constant() {
+            let kind = Attribute::get_named_enum_kind_id("dereferenceable");
+            call.add_attribute(AttributeLoc::Return, self.unit.context.create_enum_attribute(kind, bytes));
+        }
         Ok(call.try_as_basic_value().unwrap_basic().into_pointer_value())
     }
 

@@ -11,9 +11,10 @@ use crate::modes::Mode;
 /// One program in two wordings. Genie's avoids what Genie does not do: it copies the rows that
 /// are passed by value, and has no routine that outlives its range.
 pub struct Program {
-    pub ours: String,
+    /// Packets to compile one by one, in this order.
+    pub ours: Vec<String>,
     pub genies: String,
-    /// Some of its subscripts are off by one, to catch a check that is wrongly removed.
+    /// It may slip past a bound, `max int` or the end of a list, to catch a check that is wrongly removed or moved.
     pub may_fail: bool,
 }
 
@@ -30,10 +31,37 @@ pub fn generate(seed: u64) -> Program {
         repeats: 1,
         cost: 0,
         may_slip: seed % 4 == 3,
+        is_small: seed.is_multiple_of(3),
     };
-    let text =
-        format!("BEGIN\n{ZERO};\n{}{}\nEND\n", generator.declare_modes(), generator.outermost_series());
-    Program { ours: choose(&text, false), genies: choose(&text, true), may_fail: generator.may_slip }
+    let mut declarations = vec![ZERO.to_string()];
+    declarations.extend(generator.declare_modes());
+    declarations.extend(generator.outermost_declarations());
+    let rest = generator.outermost_units();
+    let genies = choose(&format!("BEGIN\n{};\n{rest}\nEND\n", declarations.join(";\n")), true);
+    let ours = packets(generator.random.u8(..12), &declarations, &rest);
+    Program {
+        ours: ours.iter().map(|text| choose(text, false)).collect(),
+        genies,
+        may_fail: generator.may_slip,
+    }
+}
+
+/// Gives the outermost declarations each kind of frame in turn.
+fn packets(form: u8, declarations: &[String], rest: &str) -> Vec<String> {
+    let (plain, public) = (declarations.join(";\n"), format!("PUB {}", declarations.join(";\nPUB ")));
+    let module = format!("MODULE M = DEF\n{public}\nFED");
+    match form {
+        0 => vec![format!(
+            "PROC main = (INT turn) VOID: IF turn > 1 THEN main (0) ELSE\n{plain};\n{rest}\nFI;\nmain (2)"
+        )],
+        1 => vec![format!("{module};\nACCESS M (\n{rest}\n)")],
+        2 => vec![module, format!("ACCESS M (\n{rest}\n)")],
+        3 => vec![format!("(\n{plain};\nNEST \"rest\"\n)"), format!("EGG \"rest\" = (\n{rest}\n)")],
+        4 => vec![format!(
+            "CLASS BASE = DEF\n{plain}\nFED;\nPROC main = VOID: PREF BASE BEGIN\n{rest}\nEND;\nmain"
+        )],
+        _ => vec![format!("BEGIN\n{plain};\n{rest}\nEND\n")],
+    }
 }
 
 /// Text that differs between the two wordings.
@@ -65,7 +93,9 @@ pub struct Generator {
     /// Only the definitions from here on may be assigned to or jumped to. At 0, transput is allowed too.
     pub own: usize,
     tags: usize,
-    may_slip: bool,
+    pub may_slip: bool,
+    /// Few variables, each used in few places, let LLVM reason about the whole program.
+    pub is_small: bool,
     /// How often the text at hand is elaborated, and the work of the routine or program so far.
     pub repeats: u64,
     pub cost: u64,
@@ -112,6 +142,11 @@ impl Generator {
     /// Nearly always 0.
     pub fn slip(&mut self) -> i64 {
         if self.may_slip && self.random.u8(..4) == 0 { self.random.i64(-1..=1) } else { 0 }
+    }
+
+    /// Nearly always false.
+    pub fn is_careless(&mut self) -> bool {
+        self.may_slip && self.random.u8(..4) == 0
     }
 
     pub fn define(&mut self, stem: &str, meaning: Meaning) -> String {

@@ -9,6 +9,7 @@ mod modes;
 mod phrases;
 mod places;
 mod routines;
+mod showing;
 mod units;
 
 use std::ffi::OsString;
@@ -20,7 +21,7 @@ use std::{env, fs};
 use libtest_mimic::{Arguments, Failed, Trial};
 
 const USUAL_SEEDS: &str = "0..12";
-const FORCED_COLLECTIONS: [(&str, &str); 2] = [("A68_COLLECT_EVERY", "3"), ("A68_COLLECT_LIMIT", "200")];
+const FORCED_COLLECTIONS: [(&str, &str); 2] = [("A68_COLLECT_EVERY", "1"), ("A68_COLLECT_LIMIT", "400")];
 
 static COMPARED_WITH_GENIE: AtomicUsize = AtomicUsize::new(0);
 
@@ -46,13 +47,25 @@ fn test(seed: u64) -> Result<(), Failed> {
 
 fn compare(program: &generator::Program, folder: &Path) -> Result<(), String> {
     let save = |name: &str, text: &str| fs::write(folder.join(name), text).map_err(|error| error.to_string());
-    save("ours.a68", &program.ours)?;
+    let sources: Vec<String> = (1..=program.ours.len()).map(|number| format!("ours{number}.a68")).collect();
+    sources.iter().zip(&program.ours).try_for_each(|(name, text)| save(name, text))?;
     save("genies.a68", &program.genies)?;
     let compiler = env::var_os("A68LLVM").unwrap_or_else(|| OsString::from(env!("CARGO_BIN_EXE_a68llvm")));
     let build = |name: &str, options: &[&str]| {
-        let built =
-            run(Command::new(&compiler).args(["build", "ours.a68", "-o", name]).args(options), folder)?;
-        built.error.map_or(Ok(Command::new(folder.join(name))), Err)
+        let compile = |words: &[&str], objects: &[String]| {
+            let mut command = Command::new(&compiler);
+            run(command.arg("build").args(words).args(objects).args(options), folder)?
+                .error
+                .map_or(Ok(()), Err)
+        };
+        let (last, earlier) = sources.split_last().expect("a program has a packet");
+        let mut objects = Vec::new();
+        for source in earlier {
+            let object = format!("{source}.o");
+            compile(&["-c", source, "-o", &object], &objects)?;
+            objects.push(object);
+        }
+        compile(&[last, "-o", name], &objects).map(|()| Command::new(folder.join(name)))
     };
 
     let expected = run(&mut build("O0", &["-O0"])?, folder)?;

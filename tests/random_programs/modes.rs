@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::generator::Generator;
+use crate::generator::{Generator, either};
 
 #[derive(Clone, PartialEq)]
 pub enum Mode {
@@ -10,6 +10,9 @@ pub enum Mode {
     Real,
     Bool,
     Char,
+    /// `SHORT INT`, and `INT` for Genie. It and the next give structures their padding.
+    Short,
+    Long,
     /// The lower bound and the length of each dimension.
     Row(Vec<(i64, i64)>, Rc<Mode>),
     /// From 1, and never empty.
@@ -18,6 +21,8 @@ pub enum Mode {
     Union(Rc<Declared>),
     /// A name on the heap, and never NIL.
     Pointer(Rc<Mode>),
+    /// The name of a node, or NIL. Its one part is the node's item. Lists may share nodes, and be rings.
+    List(Rc<Declared>),
     /// `PROC (INT) INT`, with no side effects.
     Function,
 }
@@ -67,6 +72,9 @@ impl Mode {
             Mode::Real => "REAL".to_string(),
             Mode::Bool => "BOOL".to_string(),
             Mode::Char => "CHAR".to_string(),
+            Mode::Short => either("SHORT INT", "INT"),
+            Mode::Long => "LONG INT".to_string(),
+            Mode::List(node) => format!("REF {}", node.indication),
             Mode::Row(dimensions, element) => {
                 format!("[{}] {}", ",".repeat(dimensions.len() - 1), element.without_bounds(flex))
             }
@@ -75,6 +83,10 @@ impl Mode {
             Mode::Pointer(referent) => referent.reference(),
             Mode::Function => "PROC (INT) INT".to_string(),
         }
+    }
+
+    fn is_name(&self) -> bool {
+        matches!(self, Mode::Pointer(_) | Mode::List(_))
     }
 
     /// About how many plain values one value holds.
@@ -86,6 +98,7 @@ impl Mode {
             Mode::Flexible(element) => 4 * element.size(),
             Mode::Structure(declared) | Mode::Union(declared) => declared.parts.iter().map(Mode::size).sum(),
             Mode::Pointer(referent) => referent.size(),
+            Mode::List(node) => 4 * node.parts[0].size(),
             _ => 1,
         }
     }
@@ -99,17 +112,21 @@ const LARGEST: u64 = 30;
 
 impl Generator {
     /// Fills the pool of modes, and gives the declarations that it needs.
-    pub fn declare_modes(&mut self) -> String {
+    pub fn declare_modes(&mut self) -> Vec<String> {
         self.modes =
             vec![Mode::Int, Mode::Int, Mode::Real, Mode::Bool, Mode::Char, Mode::Flexible(Mode::Char.into())];
-        let mut text = String::new();
+        self.modes.extend([Mode::Short, Mode::Long].into_iter().filter(|_| self.random.u8(..3) == 0));
+        let mut declarations = Vec::new();
         for letter in 'A'..='G' {
             let part = Rc::new(self.any_mode());
-            let mode = match self.random.u8(..10) {
+            let mode = match self.random.u8(..12) {
                 0..=2 => Mode::Row(vec![self.dimension(6)], part),
                 3 => Mode::Row(vec![self.dimension(3), self.dimension(3)], part),
                 4 | 5 => Mode::Flexible(part),
-                6 if !matches!(*part, Mode::Pointer(_)) => Mode::Pointer(part),
+                6 | 8 if !part.is_name() => Mode::Pointer(part),
+                9 => Mode::List(
+                    Declared { indication: format!("L{letter}"), parts: vec![(*part).clone()] }.into(),
+                ),
                 7 => Mode::Union(self.union(format!("U{letter}")).into()),
                 _ => {
                     let parts = (0..self.random.u8(2..5)).map(|_| self.any_mode()).collect();
@@ -117,11 +134,16 @@ impl Generator {
                 }
             };
             if mode.size() <= LARGEST {
-                text += &declaration(&mode);
+                declarations.extend(declaration(&mode));
                 self.modes.push(mode);
             }
         }
-        text
+        if self.is_small {
+            let mut kept = vec![Mode::Int];
+            kept.extend(self.modes.iter().rev().take(2).cloned());
+            self.modes = kept;
+        }
+        declarations
     }
 
     pub fn any_mode(&mut self) -> Mode {
@@ -142,7 +164,8 @@ impl Generator {
         for _ in 0..3 {
             let member = self.any_mode();
             let is_new = parts.iter().all(|part| part.formal() != member.formal());
-            if is_new && !matches!(member, Mode::Union(_) | Mode::Pointer(_)) {
+            let is_plain_to_genie = member.formal().contains("SHORT");
+            if is_new && !is_plain_to_genie && !member.is_name() && !matches!(member, Mode::Union(_)) {
                 parts.push(member);
             }
         }
@@ -150,23 +173,18 @@ impl Generator {
     }
 }
 
-fn declaration(mode: &Mode) -> String {
-    match mode {
-        Mode::Structure(declared) => {
-            let fields = declared
-                .parts
-                .iter()
-                .enumerate()
-                .map(|(index, part)| format!("{} {}", part.actual(), declared.field(index)));
-            format!("MODE {} = STRUCT ({});\n", declared.indication, list(fields))
-        }
+fn declaration(mode: &Mode) -> Option<String> {
+    let fields = |declared: &Declared| {
+        let parts = declared.parts.iter().enumerate();
+        list(parts.map(|(index, part)| format!("{} {}", part.actual(), declared.field(index))))
+    };
+    let (declared, declarer) = match mode {
+        Mode::Structure(declared) => (declared, format!("STRUCT ({})", fields(declared))),
+        Mode::List(node) => (node, format!("STRUCT ({}, {} next)", fields(node), mode.formal())),
         Mode::Union(declared) => {
-            format!(
-                "MODE {} = UNION ({});\n",
-                declared.indication,
-                list(declared.parts.iter().map(Mode::formal))
-            )
+            (declared, format!("UNION ({})", list(declared.parts.iter().map(Mode::formal))))
         }
-        _ => String::new(),
-    }
+        _ => return None,
+    };
+    Some(format!("MODE {} = {declarer}", declared.indication))
 }

@@ -2,17 +2,21 @@
 
 use std::ops::Range;
 
-use crate::generator::{Generator, Meaning};
+use crate::generator::{Generator, Meaning, either};
 use crate::modes::{Mode, list};
 use crate::places::{Place, Use};
 use crate::units::{LONGEST, MODULUS};
 
 impl Generator {
-    pub fn outermost_series(&mut self) -> String {
+    pub fn outermost_declarations(&mut self) -> Vec<String> {
         let mut phrases: Vec<_> =
             self.modes.clone().into_iter().skip(1).map(|mode| self.variable(mode, 0)).collect();
         phrases.extend((0..self.random.u8(1..4)).map(|_| self.routine_declaration(2)));
-        phrases.push(self.phrases(5..9, 3));
+        phrases
+    }
+
+    pub fn outermost_units(&mut self) -> String {
+        let mut phrases = vec![if self.is_small { self.phrases(3..7, 2) } else { self.phrases(5..9, 3) }];
         phrases.extend((0..3).filter_map(|_| self.call(None, 1)));
         for (tag, meaning) in self.reach.clone() {
             if let Meaning::Variable(mode) | Meaning::Constant(mode) = meaning {
@@ -40,6 +44,7 @@ impl Generator {
         match self.random.u8(..10) {
             0 | 1 if depth > 1 => return self.routine_declaration(below),
             2 if depth > 0 => return self.returned_closure(below),
+            7 if self.own == 0 && self.affords(200) => return self.variable_with_one_source(below),
             3 | 4 => {
                 if let Some(place) = self.place(Use::Read, below) {
                     let tag = self.define("c", Meaning::Constant(place.mode.clone()));
@@ -67,9 +72,40 @@ impl Generator {
         format!("{leap}{} {} := {source}", mode.actual(), self.define("v", Meaning::Variable(mode)))
     }
 
+    /// A variable that only one assignation fills, and an earlier value of it, which must stay as it was.
+    fn variable_with_one_source(&mut self, depth: u32) -> String {
+        let (mode, setter) = (self.large_mode(), self.fresh("set"));
+        let (counter, source) = self.range(|generator| {
+            let counter = generator.define("i", Meaning::Counter(1..=2));
+            (counter, generator.repeated(2, |generator| generator.construction_within(&mode, depth + 1)))
+        });
+        let (variable, earlier) = (self.fresh("v"), self.define("c", Meaning::Constant(mode.clone())));
+        // The calls that are never made keep it from being inlined.
+        let calls = vec![format!("{setter} ({counter} - 1)"); 3].join("; ");
+        let latest = self.define("c", Meaning::Constant(mode.clone()));
+        format!(
+            "{} {variable};\nPROC {setter} = (INT {counter}) VOID: ({counter} > 2 | {calls} | {variable} := {source});\n\
+             {setter} (1 + zero); {formal} {earlier} = {variable}; {setter} (2 + zero); {formal} {latest} = {variable}",
+            mode.actual(),
+            formal = mode.formal()
+        )
+    }
+
+    /// Units that share what they read, and each assign to a variable of their own.
+    fn parallel_clause(&mut self, depth: u32) -> String {
+        let modes = [self.large_mode(), self.any_mode()];
+        let sources = modes.each_ref().map(|mode| self.value(mode, depth));
+        let tags = [self.fresh("v"), self.fresh("v")];
+        let variables = (0..2).map(|at| format!("{} {}", modes[at].actual(), tags[at]));
+        let units: Vec<_> = (0..2).map(|at| format!("{} := {}", tags[at], sources[at])).collect();
+        let shown = [0, 1].map(|at| self.show(&tags[at], &modes[at]));
+        let clause = either(&format!("PAR ({})", units.join(", ")), &units.join("; "));
+        format!("({}; {clause};\n{})", list(variables), shown.join(";\n"))
+    }
+
     pub fn statement(&mut self, depth: u32) -> String {
         let below = depth.saturating_sub(1);
-        let statement = match self.random.u8(..if depth == 0 { 8 } else { 18 }) {
+        let statement = match self.random.u8(..if depth == 0 { 8 } else { 19 }) {
             5 | 6 | 14 | 15 => self.call(None, below),
             7 => self.jump().map(|jump| format!("IF {} THEN {jump} FI", self.value(&Mode::Bool, 1))),
             8 => Some(format!(
@@ -90,6 +126,8 @@ impl Generator {
                 .conformity(|generator| format!("({})", generator.series(below)), below)
                 .map(|inside| format!("({inside})")),
             17 => Some(self.show_something()),
+            // Which of two failing units ends the program is not defined.
+            18 if self.own == 0 && self.repeats == 1 && !self.may_slip => Some(self.parallel_clause(below)),
             _ => None,
         };
         statement.or_else(|| self.assignation(depth.min(2))).unwrap_or_else(|| "SKIP".to_string())
@@ -120,6 +158,15 @@ impl Generator {
             Mode::Flexible(element) if may_be_operand && **element == Mode::Char => {
                 let more = if self.random.bool() { &place.mode } else { element };
                 format!("IF UPB {name} < {LONGEST} THEN {name} +:= {} FI", self.value(more, depth))
+            }
+            Mode::List(node) if self.own == 0 && self.random.bool() => {
+                let (field, mode) = match self.random.bool() {
+                    true => (node.field(0), &node.parts[0]),
+                    false => ("next".to_string(), &place.mode),
+                };
+                let assignation = format!("{field} OF {name} := {}", self.value(mode, depth));
+                let test = format!("{} ({name}) ISNT NIL", place.mode.formal());
+                if self.is_careless() { assignation } else { format!("IF {test} THEN {assignation} FI") }
             }
             mode => format!("{name} := {}", self.value(mode, depth)),
         }
@@ -199,64 +246,5 @@ impl Generator {
                 "BEGIN INT {turns} := 1;\n{label}: BEGIN\n{body}\nEND;\nIF {goes_on} THEN {label} FI\nEND"
             )
         }
-    }
-
-    pub fn show_something(&mut self) -> String {
-        match self.place(Use::Read, 0).filter(|_| self.own == 0) {
-            Some(place) => self.show(&place.text, &place.mode),
-            None => self.statement(0),
-        }
-    }
-
-    pub fn show(&mut self, unit: &str, mode: &Mode) -> String {
-        let mark = self.fresh("at ");
-        format!("(INT hash = {}; print ((\"{mark} \", whole (hash, 0), newline)))", self.hash(unit, mode))
-    }
-
-    /// An INT that depends on every part and every bound of the unit's value. The unit is elaborated once.
-    pub fn hash(&mut self, unit: &str, mode: &Mode) -> String {
-        self.cost += self.repeats * mode.size();
-        let (value, sum) = (self.fresh("h"), self.fresh("s"));
-        let mix = |part: String| format!("{sum} := ({sum} * 31 + {part}) MOD 1000003");
-        let steps = match mode {
-            Mode::Int => return format!("INT ({unit})"),
-            Mode::Real => return format!("ENTIER (64 * {unit})"),
-            Mode::Bool | Mode::Char => return format!("ABS {unit}"),
-            Mode::Function => return format!("{unit} (3)"),
-            Mode::Pointer(referent) => {
-                return self.hash(&format!("{} ({unit})", referent.reference()), referent);
-            }
-            Mode::Row(_, element) | Mode::Flexible(element) => {
-                let rank = if let Mode::Row(dimensions, _) = mode { dimensions.len() } else { 1 };
-                let counters: Vec<_> = (0..rank).map(|_| self.fresh("j")).collect();
-                let inner = mix(format!(
-                    "{} + {}",
-                    counters.join(" + "),
-                    self.hash(&format!("{value}[{}]", counters.join(", ")), element)
-                ));
-                counters.iter().enumerate().rfold(inner, |inner, (index, counter)| {
-                    format!("FOR {counter} FROM {0} LWB {value} TO {0} UPB {value} DO {inner} OD", index + 1)
-                })
-            }
-            Mode::Structure(declared) => {
-                let fields = declared.parts.iter().enumerate();
-                let fields = fields.map(|(index, part)| {
-                    mix(self.hash(&format!("({} OF {value})", declared.field(index)), part))
-                });
-                fields.collect::<Vec<_>>().join("; ")
-            }
-            Mode::Union(declared) => {
-                let cases = declared.parts.iter().enumerate().map(|(index, member)| {
-                    let tag = self.fresh("u");
-                    format!(
-                        "({} {tag}): {}",
-                        member.formal(),
-                        mix(format!("{index} + {}", self.hash(&tag, member)))
-                    )
-                });
-                format!("CASE {value} IN {} ESAC", list(cases))
-            }
-        };
-        format!("({} {value} = {unit}; INT {sum} := 1; {steps}; {sum})", mode.formal())
     }
 }

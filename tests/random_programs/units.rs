@@ -1,6 +1,6 @@
 //! Units that yield a value of a given mode, and have no side effect. Each is a primary.
 
-use crate::generator::{Generator, Meaning};
+use crate::generator::{Generator, Meaning, either};
 use crate::modes::{Mode, list};
 use crate::places::Use;
 
@@ -28,6 +28,11 @@ impl Generator {
         } else {
             format!("{} ({unit})", mode.formal())
         }
+    }
+
+    /// A value that is made anew each time.
+    pub fn construction_within(&mut self, mode: &Mode, depth: u32) -> String {
+        format!("{} ({})", mode.formal(), self.pure(|generator| generator.construction(mode, depth)))
     }
 
     fn any_unit(&mut self, mode: &Mode, depth: u32) -> String {
@@ -60,6 +65,22 @@ impl Generator {
             Mode::Bool => self.boolean(depth),
             Mode::Char if depth == 0 => format!("\"{}\"", self.random.lowercase()),
             Mode::Char => format!("REPR (97 + {} MOD 26)", self.int(below)),
+            Mode::Short => format!("{} {}", either("SHORTEN", ""), self.int(below)),
+            Mode::Long => format!(
+                "LENG ABS {} * LONG 10000000000000000000 + LENG ABS {}",
+                self.int(below),
+                self.int(below)
+            ),
+            Mode::List(_) if depth == 0 && self.random.bool() => "NIL".to_string(),
+            Mode::List(_) if depth > 0 && self.random.u8(..4) == 0 => {
+                let (formal, list, whole) = (mode.formal(), self.fresh("r"), self.value(mode, below));
+                let test = if self.is_careless() { "FALSE".to_string() } else { format!("{list} IS NIL") };
+                format!("{formal} {list} = {whole}; ({test} | {list} | {formal} (next OF {list}))")
+            }
+            Mode::List(node) => {
+                let rest = if depth == 0 { "NIL".to_string() } else { self.value(mode, below) };
+                format!("HEAP {} := ({}, {rest})", node.indication, self.value(&node.parts[0], below))
+            }
             Mode::Row(dimensions, element) => {
                 let display = self.display(dimensions, element, depth.saturating_sub(2));
                 format!(
@@ -126,6 +147,8 @@ impl Generator {
         };
         let (a, b) = (self.int(below), self.int(below));
         match self.random.u8(..11) {
+            2 if self.is_careless() => format!("({a} * (max int OVER 500) + {b}) MOD {MODULUS}"),
+            3 if self.is_careless() => format!("{a} OVER ({b} MOD 8)"),
             0 | 1 => format!("({a} + {b}) MOD {MODULUS}"),
             2 => format!("({a} * {b} - 7) MOD {MODULUS}"),
             3 => format!("{a} OVER (1 + ABS {b})"),
@@ -153,6 +176,15 @@ impl Generator {
         let Some(below) = depth.checked_sub(1) else {
             return if self.random.bool() { "TRUE" } else { "FALSE" }.to_string();
         };
+        let is_one_place = |mode: &&Mode| match mode {
+            Mode::Pointer(referent) => !matches!(**referent, Mode::Row(..) | Mode::Flexible(_)),
+            _ => matches!(mode, Mode::List(_)),
+        };
+        if let Some(mode) = self.modes.iter().find(is_one_place).cloned().filter(|_| self.random.u8(..4) == 0)
+        {
+            let [left, right] = [(); 2].map(|()| format!("{} ({})", mode.formal(), self.value(&mode, below)));
+            return format!("{left} IS {right}");
+        }
         let (mode, operators): (Mode, &[&str]) = match self.random.u8(..6) {
             0 => (Mode::Bool, &["AND", "OR", "/=", "ANDTH", "OREL"]),
             1 => (Mode::Flexible(Mode::Char.into()), &["<", "=", ">="]),

@@ -16,6 +16,8 @@ pub struct Program {
     pub genies: String,
     /// It may slip past a bound, `max int` or the end of a list, to catch a check that is wrongly removed or moved.
     pub may_fail: bool,
+    /// It keeps a name in an inner row, which Genie leaves behind when the whole is assigned to.
+    pub may_mislead_genie: bool,
 }
 
 /// Keeps the optimizer from knowing every value and every bound.
@@ -30,6 +32,7 @@ pub fn generate(seed: u64) -> Program {
         tags: 0,
         repeats: 1,
         cost: 0,
+        shares_inner_rows: false,
         may_slip: seed % 4 == 3,
         is_small: seed.is_multiple_of(3),
     };
@@ -43,6 +46,7 @@ pub fn generate(seed: u64) -> Program {
         ours: ours.iter().map(|text| choose(text, false)).collect(),
         genies,
         may_fail: generator.may_slip,
+        may_mislead_genie: generator.shares_inner_rows,
     }
 }
 
@@ -94,6 +98,7 @@ pub struct Generator {
     pub own: usize,
     tags: usize,
     pub may_slip: bool,
+    pub shares_inner_rows: bool,
     /// Few variables, each used in few places, let LLVM reason about the whole program.
     pub is_small: bool,
     /// How often the text at hand is elaborated, and the work of the routine or program so far.

@@ -78,7 +78,9 @@ fn compare(program: &generator::Program, folder: &Path) -> Result<(), String> {
         None => {
             others.push(("unchecked", run(&mut build("unchecked", &["-O2", "--unchecked"])?, folder)?));
             let genies = run(Command::new("a68g").args(["--quiet", "--timelimit=20", "genies.a68"]), folder);
-            if let Ok(outcome @ Outcome { error: None, .. }) = genies {
+            if let Ok(outcome @ Outcome { error: None, .. }) = genies
+                && (outcome == expected || !program.may_mislead_genie)
+            {
                 COMPARED_WITH_GENIE.fetch_add(1, Ordering::Relaxed);
                 others.push(("genie", outcome));
             }

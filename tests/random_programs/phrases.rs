@@ -137,8 +137,11 @@ impl Generator {
     pub fn disturbance(&mut self, mode: &Mode) -> String {
         match self.place_of(mode, Use::Assign, 0) {
             Some(text) => {
-                let place =
-                    self.within(Place { text, mode: mode.clone(), is_transient: true }, Use::Assign, 0);
+                let place = self.within(
+                    Place { text, mode: mode.clone(), is_transient: true, is_inner: false },
+                    Use::Assign,
+                    0,
+                );
                 self.assignation_to(&place, 1)
             }
             None => "SKIP".to_string(),

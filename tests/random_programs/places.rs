@@ -10,6 +10,8 @@ pub struct Place {
     pub mode: Mode,
     /// It is part of a flexible row, so its name may not be kept or passed on.
     pub is_transient: bool,
+    /// It is, or lies in, a row that is part of another value.
+    pub is_inner: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,6 +37,7 @@ impl Generator {
                 None => break,
             }
         }
+        self.shares_inner_rows |= usage == Use::Share && place.is_inner;
         Place { text: self.fill(&place.text, depth), ..place }
     }
 
@@ -43,6 +46,7 @@ impl Generator {
             let mut next = self.root(usage);
             while let Some(place) = next {
                 if let Some(text) = self.fit(&place, wanted, usage) {
+                    self.shares_inner_rows |= usage == Use::Share && place.is_inner;
                     return Some(self.fill(&text, depth));
                 }
                 next = self.part(&place, usage);
@@ -68,7 +72,7 @@ impl Generator {
                 }
                 _ => None,
             })?;
-        Some(Place { text, mode, is_transient: false })
+        Some(Place { text, mode, is_transient: false, is_inner: false })
     }
 
     /// The place itself, or a trim of it, if that can have the wanted mode.
@@ -114,7 +118,9 @@ impl Generator {
             }
             _ => return None,
         };
-        Some(Place { text, mode, is_transient })
+        let is_trim = matches!((&whole.mode, &mode), (Mode::Row(_, old), Mode::Row(_, new)) if old == new);
+        let is_inner = whole.is_inner || matches!(mode, Mode::Row(..)) && !is_trim;
+        Some(Place { text, mode, is_transient, is_inner })
     }
 
     fn part_of_row(&mut self, row: &str, dimensions: &[(i64, i64)], element: &Mode) -> (String, Mode) {

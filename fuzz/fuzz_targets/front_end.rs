@@ -1,48 +1,57 @@
-//! Any bytes as a source file: the tree must give the text back, and parsing, checking and the wording of
-//! every diagnostic must end without a panic.
-//!
-//! The project's own programs are good seeds:
-//! `scripts/fuzz front_end 1200 -max_len=1500 ../tests ../frontend/tests/syntax/faults`
+//! Any bytes as a source file: the tree must give the text back, and parsing, checking, the wording of every
+//! diagnostic and the translation of an accepted program to optimized MIR must end without a panic.
 
 #![no_main]
-
-use std::sync::LazyLock;
 
 use frontend::Options;
 use frontend::interface::Linking;
 use frontend::source::{NoFiles, RawFile};
 use frontend::syntax::Forest;
+use fuzz::{SMALL_PRELUDE, finish, on_large_stack};
 
-/// A small part of the prelude, since parsing all of it would take nearly all the time.
-static PRELUDE: LazyLock<String> = LazyLock::new(|| {
-    let is_kept = |line: &&str| {
-        let head = line.split(" = ").next().unwrap_or(line);
-        let name = head.rsplit(' ').next().unwrap_or(head);
-        let is_plain = !["LONG", "SHORT", "COMPL", "BITS", "BYTES"].iter().any(|word| line.contains(word));
-        line.starts_with("MODE")
-            || line.starts_with("PRIO")
-            || is_plain && ["+", "-", "=", "<", "+:=", "AND", "UPB", "HIDDENREAL"].contains(&name)
-    };
-    let lines: Vec<_> = frontend::prelude::text().lines().filter(is_kept).collect();
-    lines.join("\n") + "PROC print = ([] HIDDENOUT items) VOID: SKIP; CHAR newline = SKIP; SKIP"
-});
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| on_large_stack(|| analyze(bytes)));
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    std::thread::scope(|scope| {
-        let on_large_stack = std::thread::Builder::new().stack_size(256 << 20);
-        on_large_stack.spawn_scoped(scope, || analyze(bytes)).expect("a thread starts");
-    });
+libfuzzer_sys::fuzz_mutator!(|bytes: &mut [u8], size: usize, most: usize, seed: u32| {
+    if size == 0 || seed.is_multiple_of(3) {
+        return libfuzzer_sys::fuzzer_mutate(bytes, size, most);
+    }
+    let mut text = with_a_part_replaced(&bytes[..size], &mut fastrand::Rng::with_seed(seed.into()));
+    text.truncate(most);
+    bytes[..text.len()].copy_from_slice(&text);
+    text.len()
 });
 
 fn analyze(bytes: &[u8]) {
     let (options, mut loader) = (Options::default(), NoFiles);
     let files = vec![RawFile { name: "fuzz.a68".to_string(), bytes: bytes.to_vec() }];
-    let forest = Forest::parse(&PRELUDE, files, Vec::new(), &options, &mut loader);
+    let (alone, is_whole) = (bytes.len().is_multiple_of(3), bytes.len().is_multiple_of(2));
+    let prelude = if is_whole { frontend::prelude::text() } else { &SMALL_PRELUDE };
+    let forest = Forest::parse(prelude, files, Vec::new(), &options, &mut loader);
     let (file, tree) = forest.trees().next().expect("one file was given");
-    let alone = bytes.len().is_multiple_of(2);
     let analyzed = forest.lower().check(Linking { alone, ..Linking::default() });
     assert_eq!(tree.to_string(), analyzed.sources.text(file));
-    for diagnostic in &analyzed.diagnostics {
-        diagnostic.render(&analyzed.sources, false);
-    }
+    finish(&analyzed);
+}
+
+/// Puts a copy of one node or token in the place of another. The result often parses, and so reaches the checker.
+fn with_a_part_replaced(bytes: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
+    let mut text = String::new();
+    on_large_stack(|| {
+        let (options, mut loader) = (Options::default(), NoFiles);
+        let files = vec![RawFile { name: String::new(), bytes: bytes.to_vec() }];
+        let forest = Forest::parse("SKIP", files, Vec::new(), &options, &mut loader);
+        let (_, tree) = forest.trees().next().expect("one file was given");
+        text = tree.to_string();
+        let parts = tree.descendants_with_tokens().map(|part| {
+            (part.kind(), part.as_node().is_some(), std::ops::Range::<usize>::from(part.text_range()))
+        });
+        let parts: Vec<_> = parts.filter(|(.., range)| !text[range.clone()].trim().is_empty()).collect();
+        let Some((kind, is_node, target)) = random.choice(&parts) else { return };
+        let any_node = *is_node && random.bool();
+        let fitting: Vec<_> = parts.iter().filter(|part| part.0 == *kind || any_node && part.1).collect();
+        let (.., source) = random.choice(fitting).expect("the part itself fits");
+        let copy = text[source.clone()].to_string();
+        text.replace_range(target.clone(), &copy);
+    });
+    text.into_bytes()
 }

@@ -34,9 +34,10 @@ impl Content {
             (RangeKind::Clause, None) | (RangeKind::Module(_), None | Some(Some(RangeKind::Module(_)))) => {
                 true
             }
-            (RangeKind::Class { result, .. }, None | Some(Some(RangeKind::Class { .. }))) => {
-                result.is_none_or(|result| self.is_value(result))
-            }
+            (
+                RangeKind::Class { name, result },
+                None | Some(Some(RangeKind::Class { name: Some(_), .. })),
+            ) => result.is_none_or(|result| name.is_none() && self.is_value(result)),
             _ => false,
         };
         let is_outermost = range.kind == RangeKind::Stuffing(None);
@@ -69,7 +70,7 @@ impl Content {
                 self.bound_count(*mode) == Some(bounds.len()) && bounds.iter().all(|&bound| bound >= 0)
             }
             Meaning::Module(range) => matches!(child(*range), Some(RangeKind::Module(_))),
-            Meaning::Class(range) => matches!(child(*range), Some(RangeKind::Class { .. })),
+            Meaning::Class(range) => matches!(child(*range), Some(RangeKind::Class { name: Some(_), .. })),
             Meaning::Call(range) => {
                 self.ranges.get(*range).is_some_and(|range| matches!(range.kind, RangeKind::Module(_)))
             }

@@ -147,6 +147,15 @@ impl<'a> Forest<'a> {
         {
             shown.retain(|(_, fault)| !matches!(fault, Fault::Unopened { opener: Kind::Do, .. }));
         }
+        // A body that lacks its opening bracket reads as a cast.
+        if shown
+            .iter()
+            .any(|(_, fault)| matches!(fault, Fault::Unopened { opener: Kind::Begin | Kind::Open, .. }))
+        {
+            shown.retain(|(_, fault)| {
+                !matches!(fault, Fault::Expected { wanted: Wanted::EnclosedClause, .. })
+            });
+        }
         shown.sort_by_key(|(span, _)| *span);
         shown.dedup_by_key(|(span, fault)| (*span, fault.is_warning()));
         let mut diagnostics: Vec<_> = shown

@@ -52,4 +52,14 @@ impl Names {
     pub fn spelling(&self, name: Name) -> &str {
         &self.entries[name].spelling
     }
+
+    /// The ways to read a tag as two, at each of its blanks.
+    pub fn halves(&self, tag: Name) -> impl Iterator<Item = (&str, &str)> {
+        let spelling = self.spelling(tag);
+        spelling.match_indices(' ').map(move |(at, _)| (&spelling[..at], &spelling[at + 1..]))
+    }
+
+    pub fn find_spelt(&self, spelling: &str) -> Option<Name> {
+        self.find(&spelling.replace(' ', ""))
+    }
 }

@@ -262,6 +262,10 @@ pub enum Guess {
     OtherDialect,
     /// The tag goes on over the end of a line.
     MissingSemicolon,
+    /// It is two units with nothing between them. This is the first.
+    TwoUnits(Box<str>),
+    /// It is one half of this defined tag.
+    PartOf(Name, Span),
     /// It starts with this reserved word, in small letters.
     WrongCase(Box<str>),
 }
@@ -270,6 +274,7 @@ pub enum Guess {
 #[derive(Clone, Copy)]
 pub enum Slip {
     IntegerDivision,
+    WideCharacter,
     AssignationForComparison,
 }
 

@@ -1,6 +1,6 @@
 //! Calls, slices, selections, and Genie's functions on rows (Report, 5.3 and 5.4.3).
 
-use super::fault::Fault;
+use super::fault::{Fault, Guess};
 use super::yields::{Form, Value};
 use super::{Checker, Yield};
 use crate::ast::{self, Indicator, RowFunction};
@@ -65,12 +65,18 @@ impl Checker<'_> {
 
     /// Gives up on a call or slice, but still looks for the faults in its units.
     fn abandon(&mut self, fault: Option<(Span, Fault)>, indexers: &[ast::Indexer], span: Span) -> Yield {
-        self.faults.extend(fault);
+        let earlier = self.faults.len();
         for &indexer in indexers {
             match indexer {
                 ast::Indexer::Unit(unit) => _ = self.unit(unit),
                 trimmer => _ = self.indexer(trimmer),
             }
+        }
+        let lacks_comma = |(_, fault): &(Span, Fault)| {
+            matches!(fault, Fault::Undeclared { guess: Some(Guess::TwoUnits(_)), .. })
+        };
+        if !self.faults[earlier..].iter().any(lacks_comma) {
+            self.faults.extend(fault);
         }
         Yield::comorf(self.faulty(span), span)
     }

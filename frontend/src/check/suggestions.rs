@@ -6,7 +6,7 @@ use super::nest::{DefinitionId, Kind, Owner, ScopeId, Text};
 use crate::ast::{self, Indicator};
 use crate::modes::{Mode, ModeId, Strength};
 use crate::source::Span;
-use crate::typed::{UnitId, UnitKind};
+use crate::typed::{Denotation, UnitId, UnitKind};
 
 /// A search for a name looks at the whole nest, so only the first few faults get one.
 const MOST_SEARCHES: usize = 100;
@@ -33,6 +33,12 @@ impl Checker<'_> {
         } else {
             let may_search = self.undeclared.len() <= MOST_SEARCHES;
             let guess = may_search.then(|| self.guess(scope, Indicator { name, span }, kind)).flatten();
+            if let Some(Guess::PartOf(whole, _)) = guess {
+                let names = &self.ast.names;
+                self.undeclared.extend(
+                    names.halves(whole).flat_map(<[_; 2]>::from).filter_map(|half| names.find_spelt(half)),
+                );
+            }
             Fault::Undeclared { name, kind, guess }
         };
         self.fault(span, fault);
@@ -55,7 +61,33 @@ impl Checker<'_> {
         let first_word = written.split_whitespace().next().filter(|_| kind == Kind::Identifier);
         let reserved = first_word.filter(|word| crate::syntax::is_reserved(word));
         let wrong_case = || reserved.map(|word| Guess::WrongCase(word.into()));
-        self.nearest_visible(scope, applied, kind).map(Guess::Misspelt).or_else(wrong_case)
+        let misspelt = || self.nearest_visible(scope, applied, kind).map(Guess::Misspelt);
+        self.run_together(scope, applied).or_else(misspelt).or_else(wrong_case)
+    }
+
+    /// A missing symbol makes one tag of two, where they are applied or where they are defined.
+    fn run_together(&self, scope: ScopeId, applied: Indicator) -> Option<Guess> {
+        let names = &self.ast.names;
+        let is_unit = |half: &str| {
+            let is_known = |name| self.nest.find_kind(scope, name, &[Kind::Identifier]).is_some();
+            half.bytes().all(|byte| byte.is_ascii_digit()) || names.find_spelt(half).is_some_and(is_known)
+        };
+        if let Some((head, _)) =
+            names.halves(applied.name).find(|&(head, tail)| is_unit(head) && is_unit(tail))
+        {
+            return Some(Guess::TwoUnits(head.into()));
+        }
+        let is_undeclared = |half: &str| names.find_spelt(half).is_some() && !is_unit(half);
+        let holds = |whole: &Indicator| {
+            names.halves(whole.name).map(<[_; 2]>::from).any(|halves| {
+                halves.iter().all(|half| is_undeclared(half))
+                    && halves.contains(&names.spelling(applied.name))
+            })
+        };
+        let members = self.nest.outwards(scope).flat_map(|scope| &self.nest[scope].members);
+        let whole =
+            members.filter(|&&it| !self.is_standard(it)).map(|&it| self.nest[it].indicator).find(holds)?;
+        Some(Guess::PartOf(whole.name, whole.span))
     }
 
     fn publisher(&self, name: ast::Name) -> Option<Box<str>> {
@@ -92,6 +124,11 @@ impl Checker<'_> {
         let is_integral = |mode| matches!(self.modes[mode], Mode::Int(_));
         match &self.program.units[unit].kind {
             UnitKind::Assignation { .. } if wanted == ModeId::BOOL => Some(Slip::AssignationForComparison),
+            UnitKind::Denotation(Denotation::String(text))
+                if wanted == ModeId::CHAR && String::from_utf8_lossy(text).chars().count() == 1 =>
+            {
+                Some(Slip::WideCharacter)
+            }
             UnitKind::Call { arguments, .. }
                 if self.standard_operator(unit) == Some("/")
                     && is_integral(wanted)

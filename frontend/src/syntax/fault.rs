@@ -111,6 +111,9 @@ pub enum Wanted {
     NoParameterName,
     Specification,
     Tag,
+    /// After the tag that a declaration defines.
+    AfterTag,
+    ParameterDeclarer,
     Label,
     BoldWord,
     Operator,

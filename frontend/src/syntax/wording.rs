@@ -205,7 +205,8 @@ fn expected(span: Span, wanted: Wanted, found: Kind, after: &Token, sources: &So
         Wanted::Unit => "a unit",
         Wanted::EnclosedClause => "a clause in brackets",
         Wanted::RoutineText => "a routine text",
-        Wanted::Declarer => "a declarer",
+        Wanted::Declarer | Wanted::ParameterDeclarer => "a declarer",
+        Wanted::AfterTag => "`=`, `:=`, `,` or `;`",
         Wanted::NoParameterName => "`,` or `)`",
         Wanted::Specification => "a specifier such as `(INT i):`",
         Wanted::Tag => "a tag",
@@ -274,6 +275,10 @@ fn hint(wanted: Wanted, found: Kind, after: Kind) -> Option<&'static str> {
         (Wanted::Semicolon, Colon) => "a label is one tag, and `:=` has no blank inside",
         (Wanted::Semicolon | Wanted::CommaOr(_), String) if after == String => {
             "join strings with `+`, and write `\"\"` for a quote inside one"
+        }
+        (Wanted::ParameterDeclarer, _) => "a parameter has a mode, as in `(INT n)`",
+        (Wanted::AfterTag, _) => {
+            "a tag may hold spaces and line ends, so is a symbol missing inside the one before this?"
         }
         (Wanted::NoParameterName, _) => {
             "a PROC declarer gives only its parameters' modes, as in `PROC (INT, INT) REAL`"

@@ -11,7 +11,15 @@ const MOST_FIELDS: usize = 12;
 
 pub fn undeclared(diagnostic: Diagnostic, guess: Option<&Guess>) -> Diagnostic {
     let Some(guess) = guess else { return diagnostic };
+    let diagnostic = match guess {
+        Guess::PartOf(_, span) => diagnostic.label(*span, "this is one tag"),
+        _ => diagnostic,
+    };
     diagnostic.hint(match guess {
+        Guess::TwoUnits(first) => {
+            format!("a tag may hold spaces, so is a `,`, a `;` or an operator missing after `{first}`?")
+        }
+        Guess::PartOf(..) => "a tag may hold spaces, so is a `,` missing in the declaration?".to_string(),
         Guess::Misspelt(near) => format!("did you mean `{near}`?"),
         Guess::NotAccessed(module) => format!("the module `{module}` publicizes it: use `ACCESS {module}`"),
         Guess::PriorityOnly => "it has a priority, but no `OP` declaration".to_string(),
@@ -53,6 +61,9 @@ impl Words<'_> {
                 "`/` yields REAL, even for two INTs; `OVER` divides whole numbers"
             }
             (Some(Slip::AssignationForComparison), ..) => "`:=` assigns; `=` compares",
+            (Some(Slip::WideCharacter), ..) => {
+                "a CHAR is one byte, and this character takes several in UTF-8; use a STRING"
+            }
             (_, Mode::Void, _) => "it yields no value",
             (_, _, Mode::Any(AnyKind::Out)) => {
                 "transput writes plain values, and rows, structures and unions of them"

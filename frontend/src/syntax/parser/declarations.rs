@@ -121,6 +121,16 @@ impl Parser<'_> {
                 if self.eat(Equals) || self.eat(Becomes) {
                     self.source(has_declarer);
                     true
+                } else if has_declarer
+                    && matches!(self.kind(), Open | Sub)
+                    && !self.starts_declaration(self.at)
+                {
+                    // The tag may have swallowed the start of the next phrase, or of its own source.
+                    let names = &self.lexicon.names;
+                    self.lost
+                        .extend(names.halves(name.name()).filter_map(|(head, _)| names.find_spelt(head)));
+                    self.expected(Wanted::AfterTag);
+                    false
                 } else {
                     has_declarer || self.expect(Equals)
                 }
@@ -140,9 +150,12 @@ impl Parser<'_> {
                 && self.symbol().starts_with(|first: char| first.is_ascii_alphabetic())
     }
 
-    /// Takes the `=`, or a `:=` that stands for it.
+    /// Takes the `=`, or a `:=` that stands for it. Says whether what it defines seems to follow.
     fn is_defined_as(&mut self) -> bool {
-        self.expect(Kind::Equals) || self.eat(Kind::Becomes)
+        use Kind::*;
+        self.expect(Equals)
+            || self.eat(Becomes)
+            || matches!(self.kind(), Pref | Def | Access | Struct | Union)
     }
 
     fn bold_definition(&mut self, common: Common) -> bool {

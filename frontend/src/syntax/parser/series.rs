@@ -31,6 +31,9 @@ struct Phrases {
     first_label: Option<Span>,
     last_declaration: Option<Span>,
     has_other_than_modules: bool,
+    has_declaration_after_label: bool,
+    /// The symbol that ends the enquiry has been asked for.
+    may_lack_follower: bool,
 }
 
 impl Parser<'_> {
@@ -52,7 +55,7 @@ impl Parser<'_> {
             goes_on = self.go_on(place);
         }
         self.check_series(place, &phrases);
-        self.quiet |= was_quiet;
+        self.quiet |= was_quiet || phrases.may_lack_follower && place != Place::Enquiry(self.kind());
         // A fault spoils only its own phrase, unless these brackets may be something other than a series.
         if phrases.count > 1 || !matches!(place, Place::Pack | Place::SerialOrList) {
             self.flaws = flaws;
@@ -74,14 +77,19 @@ impl Parser<'_> {
         phrases.has_other_than_modules |= first.kind != Kind::Module;
         phrases.last_declaration = None;
         if self.starts_declaration(self.at) {
+            let follows_dropped_bracket = self.at > 0 && self.previous().faulty && !self.previous().borrowed;
             self.declarations();
             let span = first.span.to(self.previous().span);
-            if let Some(label) = phrases.first_label {
+            if let Some(label) = phrases.first_label
+                && !std::mem::replace(&mut phrases.has_declaration_after_label, true)
+            {
                 self.fault(span, Fault::DeclarationAfterLabel { label });
             }
             phrases.last_declaration = Some(span);
             let is_mended = |token: &Token| token.faulty && token.kind.opener().is_some();
-            if self.flaws > flaws && (first.faulty || self.tokens[start..self.at].iter().any(is_mended)) {
+            let is_doubtful =
+                self.flaws > flaws && (first.faulty || self.tokens[start..self.at].iter().any(is_mended));
+            if is_doubtful || follows_dropped_bracket {
                 self.lose_definitions(start);
             }
         } else {
@@ -96,11 +104,21 @@ impl Parser<'_> {
         {
             return;
         }
-        self.expected(match place {
+        let may_be_defined = phrases.last_declaration.is_some()
+            && self.kind() == Kind::Tag
+            && !self.starts_line()
+            && matches!(self.ahead(1), Kind::Becomes | Kind::Equals | Kind::Comma | Kind::Semicolon);
+        if may_be_defined {
+            self.lost.insert(self.token().name());
+        }
+        let wanted = match place {
             _ if self.kind() == Kind::Comma => Wanted::SemicolonNotComma,
+            _ if may_be_defined => Wanted::CommaOr(Kind::Semicolon),
             Place::Enquiry(follower) if phrases.last_declaration.is_none() => Wanted::SemicolonOr(follower),
             _ => Wanted::Semicolon,
-        });
+        };
+        phrases.may_lack_follower |= matches!(wanted, Wanted::SemicolonOr(_));
+        self.expected(wanted);
         let is_headless = phrases.last_declaration.is_none() && self.past_declarer(start).is_some();
         let may_start_phrase = self.starts_declaration(self.at) || self.starts_line() && self.starts_unit();
         // A phrase that took no token must not be tried again.

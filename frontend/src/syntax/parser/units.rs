@@ -90,7 +90,16 @@ impl<'a> Parser<'a> {
 
     fn routine_text(&mut self, mark: Mark) {
         let mut is_sound = self.optional_prefix();
-        is_sound &= !self.starts_parameters(self.at) || self.fields();
+        if self.kind() == Kind::Open
+            && self.ahead(1) == Kind::Tag
+            && matches!(self.ahead(2), Kind::Comma | Kind::Close)
+        {
+            let opener = self.at;
+            self.bump();
+            is_sound &= self.close(opener, Wanted::ParameterDeclarer);
+        } else {
+            is_sound &= !self.starts_parameters(self.at) || self.fields();
+        }
         self.declarer();
         is_sound &= self.expect(Kind::Colon);
         self.unit();
@@ -204,10 +213,11 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Bounds that start a line, after a phrase that lacks its semicolon.
+    /// Bounds that stand apart, after a phrase that lacks its semicolon.
     fn is_at_row_declaration(&self) -> bool {
         matches!(self.kind_at(self.past_brackets(self.at)), Kind::ModeWord | Kind::Ref | Kind::Struct)
-            && self.starts_line()
+            && (self.starts_line()
+                || self.kind() == Kind::Sub && self.previous().span.end < self.token().span.start)
             && self.starts_declaration(self.at)
     }
 

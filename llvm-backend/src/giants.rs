@@ -4,12 +4,15 @@
 //! minutes on a formula of 20,000 terms. Such a function keeps only what the passes over MIR have done.
 
 use inkwell::attributes::{Attribute, AttributeLoc};
+use inkwell::basic_block::BasicBlock;
 use inkwell::module::Module;
 use inkwell::values::FunctionValue;
 
 /// The most instructions in a function that is optimized, and in one of its blocks.
 const LARGEST_FUNCTION: usize = 150_000;
 const LARGEST_BLOCK: usize = 20_000;
+/// The most parts of one choice clause.
+const WIDEST_JOIN: usize = 5_000;
 
 /// Keeps the optimizer off each giant, and says whether there is one.
 pub fn exempt(module: &Module) -> bool {
@@ -27,5 +30,10 @@ pub fn exempt(module: &Module) -> bool {
 fn is_giant(function: FunctionValue) -> bool {
     let sizes: Vec<_> =
         function.get_basic_block_iter().map(|block| block.get_instructions().count()).collect();
-    sizes.iter().sum::<usize>() > LARGEST_FUNCTION || sizes.iter().any(|&size| size > LARGEST_BLOCK)
+    let is_wide = |block: BasicBlock| {
+        std::iter::successors(block.get_first_use(), |branch| branch.get_next_use()).count() > WIDEST_JOIN
+    };
+    sizes.iter().sum::<usize>() > LARGEST_FUNCTION
+        || sizes.iter().any(|&size| size > LARGEST_BLOCK)
+        || function.get_basic_block_iter().any(is_wide)
 }

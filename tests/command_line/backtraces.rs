@@ -37,3 +37,13 @@ fn an_exhausted_stack_has_a_place_and_a_short_backtrace() {
         assert!(done.out == "kept" && done.err.lines().count() < 30, "{done:?}");
     }
 }
+
+#[test]
+fn a_profiler_finds_each_routine_in_the_symbol_table() {
+    let text = "PROC slow fib = (INT n) INT: (n < 2 | n | slow fib (n - 1) + slow fib (n - 2));\nprint (slow fib (read int))";
+    let symbols = Project::new(&[("p.a68", text)]).succeeds("a68llvm build p.a68 && nm --print-size p");
+    assert!(
+        symbols.lines().any(|line| line.ends_with(" t slow_fib.1") && line.split(' ').count() == 4),
+        "{symbols}"
+    );
+}

@@ -137,7 +137,7 @@ impl Fault {
     /// Whether so much text is missing or out of place that no other message could be trusted.
     pub fn hides_others(&self) -> bool {
         use Fault::*;
-        matches!(self, UnclosedPragment { .. } | WrongCase)
+        matches!(self, UnclosedPragment { .. } | WrongCase | UnworthyCharacter('\x1b'))
             || matches!(self, IncludeWithoutFile | CannotInclude { .. } | IncludeCycle(_))
             || matches!(self, BadRefinement | RefinementTwice { .. })
             || matches!(self, SourceTooLarge | IncludesTooDeep | NestedTooDeeply | ChainTooLong)

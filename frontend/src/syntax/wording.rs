@@ -185,6 +185,7 @@ fn unworthy(character: char, span: Span) -> Diagnostic {
         '–' | '—' => diagnostic.hint("this is a dash; the minus sign is `-`"),
         '_' => diagnostic.hint("a tag must start with a letter"),
         '}' => diagnostic.hint("`{` and `}` enclose a comment, and none is open"),
+        '\x1b' => diagnostic.hint("it starts a terminal's colour code; save the text without colours"),
         _ if character.is_control() => diagnostic.hint("is this a text file?"),
         _ if character.is_alphabetic() => {
             diagnostic.hint("tags and bold words are made of the letters a to z")

@@ -21,7 +21,7 @@ pub struct Program {
 }
 
 /// Keeps the optimizer from knowing every value and every bound.
-const ZERO: &str = "INT zero = ENTIER (random / 2)";
+pub const ZERO: &str = "INT zero = ENTIER (random / 2)";
 
 pub fn generate(seed: u64) -> Program {
     let mut generator = Generator {
@@ -73,7 +73,7 @@ pub fn either(ours: &str, genies: &str) -> String {
     format!("{{{ours}\\{genies}}}")
 }
 
-fn choose(text: &str, is_genies: bool) -> String {
+pub fn choose(text: &str, is_genies: bool) -> String {
     // For each `either` that is open, whether its present half is the wanted one.
     let mut wanted = Vec::new();
     let mut chosen = String::new();

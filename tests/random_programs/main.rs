@@ -5,6 +5,7 @@
 //! cannot run itself. The files of a seed that fails are kept, and the message says where.
 
 mod generator;
+mod loops;
 mod modes;
 mod phrases;
 mod places;
@@ -20,6 +21,9 @@ use std::{env, fs};
 
 use libtest_mimic::{Arguments, Failed, Trial};
 
+type Generate = fn(u64) -> generator::Program;
+
+const GENERATORS: [(&str, Generate); 2] = [("general", generator::generate), ("loops", loops::generate)];
 const USUAL_SEEDS: &str = "0..12";
 const FORCED_COLLECTIONS: [(&str, &str); 2] = [("A68_COLLECT_EVERY", "1"), ("A68_COLLECT_LIMIT", "400")];
 
@@ -28,9 +32,10 @@ static COMPARED_WITH_GENIE: AtomicUsize = AtomicUsize::new(0);
 fn main() -> ExitCode {
     let seeds = env::var("SEEDS").unwrap_or_else(|_| USUAL_SEEDS.to_string());
     let seeds = seeds.split_once("..").and_then(|(first, end)| Some(first.parse().ok()?..end.parse().ok()?));
-    let trials = seeds
-        .expect("SEEDS is a range such as 0..100")
-        .map(|seed| Trial::test(format!("seed {seed}"), move || test(seed)));
+    let trials = seeds.expect("SEEDS is a range such as 0..100").flat_map(|seed| {
+        GENERATORS
+            .map(|(kind, generate)| Trial::test(format!("{kind} {seed}"), move || test(&generate(seed))))
+    });
     let arguments = Arguments::from_args();
     let conclusion = libtest_mimic::run(&arguments, trials.collect());
     if !arguments.list {
@@ -39,9 +44,9 @@ fn main() -> ExitCode {
     conclusion.exit_code()
 }
 
-fn test(seed: u64) -> Result<(), Failed> {
-    let folder = tempfile::Builder::new().prefix(&format!("seed-{seed}-")).tempdir()?;
-    compare(&generator::generate(seed), folder.path())
+fn test(program: &generator::Program) -> Result<(), Failed> {
+    let folder = tempfile::Builder::new().prefix("random-program-").tempdir()?;
+    compare(program, folder.path())
         .map_err(|fault| format!("{fault}\nsee {}", folder.keep().display()).into())
 }
 

@@ -239,14 +239,7 @@ impl Lowerer<'_> {
         let (Some(x), Some(y)) = (self.known_int(a), self.known_int(b)) else {
             return self.emit(Op::Compare(comparison, a, b), TypeId::BOOL);
         };
-        self.truth(match comparison {
-            Comparison::Equal => x == y,
-            Comparison::NotEqual => x != y,
-            Comparison::Less => x < y,
-            Comparison::LessOrEqual => x <= y,
-            Comparison::Below => x.cast_unsigned() < y.cast_unsigned(),
-            Comparison::BelowOrEqual => x.cast_unsigned() <= y.cast_unsigned(),
-        })
+        self.truth(comparison.holds(x, y))
     }
 
     pub(super) fn compare_with(&mut self, comparison: Comparison, a: Value, b: i128) -> Value {

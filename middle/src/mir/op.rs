@@ -210,6 +210,19 @@ pub enum Comparison {
     BelowOrEqual,
 }
 
+impl Comparison {
+    pub fn holds(self, x: i128, y: i128) -> bool {
+        match self {
+            Self::Equal => x == y,
+            Self::NotEqual => x != y,
+            Self::Less => x < y,
+            Self::LessOrEqual => x <= y,
+            Self::Below => x.cast_unsigned() < y.cast_unsigned(),
+            Self::BelowOrEqual => x.cast_unsigned() <= y.cast_unsigned(),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Conversion {
     /// Between signed integers and reals of any sizes. From real to integer it truncates.

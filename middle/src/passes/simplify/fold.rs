@@ -175,14 +175,7 @@ fn compare(types: &Types, function: &Function, comparison: Comparison, a: Value,
         (Type::Pointer, None, Some(0)) if is_name(function, a) => (1, 0),
         _ => return None,
     };
-    Some(match comparison {
-        Comparison::Equal => x == y,
-        Comparison::NotEqual => x != y,
-        Comparison::Less => x < y,
-        Comparison::LessOrEqual => x <= y,
-        Comparison::Below => x.cast_unsigned() < y.cast_unsigned(),
-        Comparison::BelowOrEqual => x.cast_unsigned() <= y.cast_unsigned(),
-    })
+    Some(comparison.holds(x, y))
 }
 
 fn holds(function: &Function, check: &Check) -> bool {

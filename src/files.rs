@@ -15,8 +15,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use crate::report::cause;
 
-/// The most bytes in one source.
-pub const LARGEST_SOURCE: u64 = 64 << 20;
+const LARGEST_SOURCE: u64 = frontend::syntax::limits::SOURCE_BYTES as u64;
 
 pub struct Files<'a> {
     folders: &'a [PathBuf],

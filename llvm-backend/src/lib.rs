@@ -45,8 +45,6 @@ pub enum Output {
 
 pub struct Compiled {
     pub bytes: Vec<u8>,
-    /// The symbols that the optimized IR leaves to other objects.
-    pub undefined: Vec<String>,
     pub timings: Vec<(&'static str, Duration)>,
 }
 
@@ -82,7 +80,7 @@ pub fn compile(program: &Program, options: &Options, output: Output) -> Result<C
     }
     let bytes = machine.write(&module, output)?;
     lap("write");
-    Ok(Compiled { bytes, undefined: unit::undefined(&module), timings })
+    Ok(Compiled { bytes, timings })
 }
 
 impl fmt::Display for Error {

@@ -80,15 +80,6 @@ pub fn translate<'ctx>(
     Ok(module)
 }
 
-pub fn undefined(module: &Module) -> Vec<String> {
-    let functions = module.get_functions().filter(|function| function.get_intrinsic_id() == 0);
-    let symbols = functions.map(FunctionValue::as_global_value).chain(module.get_globals());
-    symbols
-        .filter(|symbol| symbol.is_declaration())
-        .map(|symbol| symbol.get_name().to_string_lossy().into())
-        .collect()
-}
-
 impl<'ctx> Unit<'ctx, '_> {
     /// Names that other objects know come first, so that it is the others that give way in a clash.
     fn declare(&mut self) -> Emit {

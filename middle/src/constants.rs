@@ -31,6 +31,22 @@ pub fn plain(program: &Program, homes: &SecondaryMap<DeclarationId, Home>, unit:
     }
 }
 
+/// Any value would do, but programs for Genie meet its 1 for an INT, as in `[~] INT` or a choice with no `ELSE`.
+pub fn skip(program: &Program, mode: ModeId) -> Constant {
+    match &program.modes[mode] {
+        Mode::Int(..=1) => Constant::Int(1),
+        Mode::Struct(fields) if !program.modes.is_opaque(mode) => {
+            let parts: Vec<_> = fields.iter().map(|field| skip(program, field.mode)).collect();
+            if parts.iter().all(|part| *part == Constant::Zero) {
+                Constant::Zero
+            } else {
+                Constant::Aggregate(parts)
+            }
+        }
+        _ => Constant::Zero,
+    }
+}
+
 fn fold(program: &Program, name: &str, operands: &[Constant], mode: ModeId) -> Option<Constant> {
     use Constant::{Int, Real};
     match (&program.modes[mode], name, operands) {

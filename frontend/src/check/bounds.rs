@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Checker;
 use super::declarers::{Outline, Victal};
+use super::fault::{Fault, Warning};
 use super::nest::{DefinitionId, ScopeId};
 use crate::ast::{self, DeclarationKind, Declarer, DeclarerId};
 use crate::modes::{Field, Mode, ModeId};
@@ -37,7 +38,7 @@ impl Checker<'_> {
         let mut checked = FxHashMap::default();
         let bounds = self.list_bounds(declarer, self.here.scope).into_iter().map(|bound| match bound {
             Bound::Constant(value) => self.integer(value, span),
-            Bound::Unit(unit) => *checked.entry(unit).or_insert_with(|| self.meek(unit, ModeId::INT)),
+            Bound::Unit(unit) => *checked.entry(unit).or_insert_with(|| self.bound_unit(unit)),
             Bound::Routine(routine, environ) => {
                 let routine = self.apply(routine, environ, span);
                 let mode = self.modes.unwrap_all(self.mode(routine));
@@ -45,6 +46,14 @@ impl Checker<'_> {
             }
         });
         bounds.collect()
+    }
+
+    fn bound_unit(&mut self, unit: ast::UnitId) -> UnitId {
+        if !matches!(self.ast[unit], ast::Unit::Skip) {
+            return self.meek(unit, ModeId::INT);
+        }
+        self.fault(self.ast.span(unit), Fault::Warning(Warning::SkipAsBound));
+        self.strong(unit, ModeId::INT)
     }
 
     /// The declaration of the hidden routine of a mode declaration that stands here, if it needs one.

@@ -213,6 +213,7 @@ pub enum Warning {
         referent: ModeId,
     },
     DiscardedComparison,
+    SkipAsBound,
     CopiedToFlexible {
         from: ModeId,
         to: ModeId,

@@ -113,9 +113,8 @@ impl Lowerer<'_> {
     fn constant_of(&mut self, unit: UnitId) -> Option<Constant> {
         let mode = self.mode_of(unit);
         match (self.kind(unit), self.mode(mode)) {
-            (UnitKind::Denotation(Denotation::Empty) | UnitKind::Nil | UnitKind::Skip, _) => {
-                Some(Constant::Zero)
-            }
+            (UnitKind::Denotation(Denotation::Empty) | UnitKind::Nil, _) => Some(Constant::Zero),
+            (UnitKind::Skip, _) => Some(constants::skip(self.program, mode)),
             (UnitKind::Denotation(Denotation::String(text)), _) if text.is_empty() => Some(Constant::Zero),
             (UnitKind::Denotation(Denotation::String(text)), _) => {
                 Some(Constant::Row { base: self.bytes("text", text), uppers: vec![text.len() as i64] })

@@ -37,10 +37,12 @@ impl Lowerer<'_> {
         let mode = self.mode_of(unit);
         let ty = self.type_of(mode);
         match *self.kind(unit) {
-            UnitKind::Skip | UnitKind::Nil => self.zero(ty),
-            UnitKind::Denotation(_) | UnitKind::Collateral(_) | UnitKind::Row(_) | UnitKind::Unite(_) => {
-                self.stowed(unit, true)
-            }
+            UnitKind::Nil => self.zero(ty),
+            UnitKind::Skip
+            | UnitKind::Denotation(_)
+            | UnitKind::Collateral(_)
+            | UnitKind::Row(_)
+            | UnitKind::Unite(_) => self.stowed(unit, true),
             UnitKind::Applied { declaration, ref environ } => self.applied(declaration, environ),
             UnitKind::RoutineText(routine) => self.routine_text(routine),
             UnitKind::Primitive(_) => self.site_routine(Task::Wrapper(unit)),

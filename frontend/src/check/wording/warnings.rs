@@ -36,6 +36,7 @@ impl Words<'_> {
             Warning::DiscardedComparison => {
                 warn("the result of this comparison is not used", "").hint("`=` compares; `:=` assigns")
             }
+            Warning::SkipAsBound => warn("a bound is SKIP", "only Genie allows this; it is taken as 1"),
             &Warning::Shortened { from, to } => warn(
                 &format!("{} is shortened to {}", self.a(from), self.a(to)),
                 "only Genie, which has no SHORT modes, allows this",

@@ -22,7 +22,6 @@ const MOST_CALLS: u32 = 200;
 
 type File = [*mut u8; 2];
 
-#[expect(improper_ctypes, reason = "the runtime's layouts are C's")]
 unsafe extern "C-unwind" {
     fn a68_main(count: c_int, arguments: *const *const c_char, program: extern "C-unwind" fn()) -> c_int;
     fn a68_associate(site: &Site, file: *mut File, variable: *mut Text);

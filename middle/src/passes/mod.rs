@@ -32,7 +32,9 @@ pub struct Options {
 /// Runs the passes, and gives the time that each took.
 pub fn run(program: &mut Program, options: &Options) -> Vec<(&'static str, Duration)> {
     let mut timings = Vec::new();
-    for pass in PASSES {
+    for (index, pass) in PASSES.iter().enumerate() {
+        let is_earlier = |name: &&str| PASSES[..index].iter().any(|earlier| earlier.name == *name);
+        debug_assert!(pass.after.iter().all(is_earlier), "the pass {} is out of order", pass.name);
         if pass.required || options.optimize && !options.skip.iter().any(|name| name == pass.name) {
             let start = Instant::now();
             (pass.run)(program);
@@ -54,35 +56,37 @@ struct Pass {
     name: &'static str,
     run: fn(&mut Program),
     required: bool,
+    /// The passes that come before it for a reason.
+    after: &'static [&'static str],
 }
 
-const fn required(name: &'static str, run: fn(&mut Program)) -> Pass {
-    Pass { name, run, required: true }
+const fn required(name: &'static str, run: fn(&mut Program), after: &'static [&'static str]) -> Pass {
+    Pass { name, run, required: true, after }
 }
 
-const fn optimizing(name: &'static str, run: fn(&mut Program)) -> Pass {
-    Pass { name, run, required: false }
+const fn optimizing(name: &'static str, run: fn(&mut Program), after: &'static [&'static str]) -> Pass {
+    Pass { name, run, required: false, after }
 }
 
 const PASSES: &[Pass] = &[
-    required("promote", promote::run), // The analyses follow values in time, but not storage.
-    optimizing("specialize", specialize::run), // Makes calls of parameters direct, so that they can be inlined.
-    optimizing("inline", inline::run),
-    optimizing("globals", globals::run), // Inlining leaves many to the particular program alone.
-    required("copies", copies::run), // Leaves no `Freeze` or `Own`, so that what follows sees all storage.
-    optimizing("devirtualize", devirtualize::run),
-    optimizing("inline", inline::run), // For the calls that the last two made.
-    optimizing("globals", globals::run),
-    optimizing("loads", loads::run),
-    optimizing("descriptors", descriptors::run),
-    optimizing("ranges", ranges::run),   // Lower bounds are now constants.
-    optimizing("version", version::run), // Only for the checks that are left.
-    optimizing("selects", selects::run), // Only for the sums that may still overflow.
-    optimizing("carry", carry::run), // The loads are now in the head of their loop, with no check before them.
-    optimizing("speculate", version::speculate::run), // Needs a loop of one block without checks.
-    optimizing("unfold", inline::unfold),
-    required("prune", prune::run),
-    optimizing("buffers", buffers::run),
-    required("place", place::run), // Copied or inlined generators are judged each by itself.
-    optimizing("regions", regions::run), // Names instructions, so nothing may change them afterwards.
+    required("promote", promote::run, &[]), // The analyses follow values in time, but not storage.
+    optimizing("specialize", specialize::run, &["promote"]),
+    optimizing("inline", inline::run, &["specialize"]), // Calls of parameters are now direct.
+    optimizing("globals", globals::run, &["inline"]), // Inlining leaves many to the particular program alone.
+    required("copies", copies::run, &["promote"]), // Leaves no `Freeze` or `Own`, so what follows sees all storage.
+    optimizing("devirtualize", devirtualize::run, &["copies"]),
+    optimizing("inline", inline::run, &["copies", "devirtualize"]), // Both make calls.
+    optimizing("globals", globals::run, &["inline"]),
+    optimizing("loads", loads::run, &["copies"]),
+    optimizing("descriptors", descriptors::run, &["copies"]),
+    optimizing("ranges", ranges::run, &["loads", "descriptors"]), // Equal bounds are now one value, or constants.
+    optimizing("version", version::run, &["ranges"]),             // Only for the checks that are left.
+    optimizing("selects", selects::run, &["version"]), // Only for the sums that may still overflow.
+    optimizing("carry", carry::run, &["version"]),     // The loads now have no check before them.
+    optimizing("speculate", version::speculate::run, &["version", "selects"]), // Needs a loop of one block.
+    optimizing("unfold", inline::unfold, &["inline"]),
+    required("prune", prune::run, &["unfold"]),
+    optimizing("buffers", buffers::run, &["copies"]),
+    required("place", place::run, &["unfold", "buffers"]), // Copied or inlined generators are judged each by itself.
+    optimizing("regions", regions::run, &["place"]), // Names instructions, so nothing may change them afterwards.
 ];

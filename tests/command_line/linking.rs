@@ -95,3 +95,18 @@ fn a_foreign_main_program_is_refused() {
     project.fails("a68llvm build main.a68 answer.c other.c", &["`main` is defined twice", "other.c"]);
     project.fails("a68llvm build other.c", &["none of the files holds an ALGOL 68 packet"]);
 }
+
+#[test]
+fn a_callback_may_write_between_and_inside_fortran_statements_to_a_file() {
+    let main =
+        r#"PROC (PROC REAL) VOID show = NEST FORTRAN "SHOW"; show (REAL: (print (("ours", newline)); 2))"#;
+    let show = "subroutine show(f)\nreal(8), external :: f\nreal(8) x\nprint '(a)', 'first'\nx = f()\n\
+                print '(a)', 'second'\nprint '(f3.1)', x + f()\nend\n";
+    let project = Project::new(&[("main.a68", main), ("show.f90", show)]);
+    project.succeeds("a68llvm build main.a68 show.f90 && timeout 60 ./main >out");
+    let written = project.read("out");
+    let rest = written.strip_prefix("first\nours\n").unwrap_or_else(|| panic!("{written}"));
+    let mut rest: Vec<_> = rest.lines().collect();
+    rest.sort_unstable();
+    assert_eq!(rest, ["4.0", "ours", "second"]);
+}

@@ -67,6 +67,14 @@ unsafe impl Send for Stubs {}
 
 static STUBS: LazyLock<Mutex<Stubs>> = LazyLock::new(Mutex::default);
 
+/// The loans of all stubs. One that a jump has left stays counted.
+static LOANS: AtomicU64 = AtomicU64::new(0);
+
+/// Whether a foreign call that was given a routine is under way.
+pub fn is_callback_lent() -> bool {
+    LOANS.load(Ordering::Relaxed) != 0
+}
+
 fn target(stub: usize) -> *mut Target {
     ptr::with_exposed_provenance_mut(stub + PAGE)
 }
@@ -138,6 +146,7 @@ extern "C-unwind" fn a68_lend_callback(site: &Site, adapter: &Routine, routine: 
         stub
     });
     lent(stub).fetch_add(1, Ordering::Relaxed);
+    LOANS.fetch_add(1, Ordering::Relaxed);
     stub
 }
 
@@ -145,6 +154,7 @@ extern "C-unwind" fn a68_lend_callback(site: &Site, adapter: &Routine, routine: 
 extern "C-unwind" fn a68_release_callback(_: &Site, stub: usize) {
     if stub != 0 {
         lent(stub).fetch_sub(1, Ordering::Release);
+        LOANS.fetch_sub(1, Ordering::Relaxed);
     }
 }
 

@@ -3,6 +3,8 @@
 mod callback;
 mod pointer;
 
+pub use callback::is_callback_lent;
+
 use std::ffi::{CStr, c_char};
 
 use crate::layout::{Site, Text};

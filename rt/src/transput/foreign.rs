@@ -4,12 +4,11 @@
 //! `a68_hand_over` unless `a68_writer` already names that language.
 //! Promises: a run of calls in one language costs one load and one branch each.
 
-use std::fs::File;
-use std::os::fd::AsFd;
-use std::sync::OnceLock;
+use std::ptr;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU8};
-use std::{io, ptr};
+
+use super::fortran_units;
 
 const ALGOL_68: u8 = 0;
 const FORTRAN: u8 = 2;
@@ -29,7 +28,7 @@ extern "C" fn a68_hand_over(language: u8) {
     if language == FORTRAN {
         FORTRAN_PENDING.store(true, Relaxed);
     } else if FORTRAN_PENDING.swap(false, Relaxed) {
-        flush_fortran();
+        fortran_units::flush();
     }
     FOREIGN_PENDING.store(true, Relaxed);
     WRITER.store(language, Relaxed);
@@ -47,7 +46,7 @@ pub fn flush() {
         return;
     }
     if FORTRAN_PENDING.load(Relaxed) {
-        flush_fortran();
+        fortran_units::flush();
     }
     // SAFETY: a null stream stands for all of them.
     unsafe { libc::fflush(ptr::null_mut()) };
@@ -56,32 +55,4 @@ pub fn flush() {
         FOREIGN_PENDING.store(false, Relaxed);
         FORTRAN_PENDING.store(false, Relaxed);
     }
-}
-
-/// libgfortran buffers a standard unit only if it is a regular file. Others are left alone, since flushing
-/// waits for a unit that is in use, as it is if a callback runs inside an output statement.
-fn flush_fortran() {
-    type Flush = unsafe extern "C" fn(unit: &i32);
-    static BUFFERED: OnceLock<Vec<(Flush, i32)>> = OnceLock::new();
-    let buffered = BUFFERED.get_or_init(|| {
-        // SAFETY: the name ends in NUL; libgfortran's routine has this signature, and null means it is absent.
-        let flush = unsafe {
-            let routine = libc::dlsym(libc::RTLD_DEFAULT, c"_gfortran_flush_i4".as_ptr());
-            std::mem::transmute::<*mut libc::c_void, Option<Flush>>(routine)
-        };
-        let units = [(6, is_regular(io::stdout())), (0, is_regular(io::stderr()))];
-        units
-            .into_iter()
-            .filter_map(|(unit, is_buffered)| Some((flush.filter(|_| is_buffered)?, unit)))
-            .collect()
-    });
-    for (flush, unit) in buffered {
-        // SAFETY: it takes the number of any unit.
-        unsafe { flush(unit) };
-    }
-}
-
-fn is_regular(stream: impl AsFd) -> bool {
-    let found = stream.as_fd().try_clone_to_owned().and_then(|descriptor| File::from(descriptor).metadata());
-    found.is_ok_and(|found| found.is_file())
 }

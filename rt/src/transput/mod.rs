@@ -10,6 +10,7 @@ mod conversion;
 mod file;
 mod foreign;
 mod format;
+mod fortran_units;
 mod get;
 mod opening;
 mod position;

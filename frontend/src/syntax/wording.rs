@@ -122,6 +122,10 @@ pub fn word(span: Span, fault: &Fault, sources: &Sources) -> Diagnostic {
                 _ => diagnostic,
             }
         }
+        NoPriority if matches!(sources.excerpt(span), "==" | "!=") => {
+            error(&format!("there is no operator {here}"), "")
+                .hint("`=` compares for equality, and `/=` for inequality")
+        }
         NoPriority => error(&format!("{here} stands between two operands, but has no priority"), "").hint(
             format!("a dyadic operator needs a declaration such as `PRIO {} = 5`", sources.excerpt(span)),
         ),
@@ -235,7 +239,16 @@ fn expected(span: Span, wanted: Wanted, found: Kind, after: &Token, sources: &So
     } else {
         diagnostic.label(span, "")
     };
-    match hint(wanted, found, after.kind) {
+    let is_foreign_comment = wanted == Wanted::Unit && matches!(sources.excerpt(span), "//" | "/*");
+    let may_be_two = sources.excerpt(after.span).contains(char::is_whitespace);
+    let hint = match wanted {
+        _ if is_foreign_comment => Some("a comment stands between two `#` signs"),
+        Wanted::AfterTag if may_be_two => {
+            Some("a tag may hold spaces and line ends, so is a symbol missing inside the one before this?")
+        }
+        _ => hint(wanted, found, after.kind),
+    };
+    match hint {
         Some(hint) => diagnostic.hint(hint),
         None => diagnostic,
     }
@@ -278,9 +291,7 @@ fn hint(wanted: Wanted, found: Kind, after: Kind) -> Option<&'static str> {
             "join strings with `+`, and write `\"\"` for a quote inside one"
         }
         (Wanted::ParameterDeclarer, _) => "a parameter has a mode, as in `(INT n)`",
-        (Wanted::AfterTag, _) => {
-            "a tag may hold spaces and line ends, so is a symbol missing inside the one before this?"
-        }
+        (Wanted::AfterTag, Sub) => "the bounds of a row come first, as in `[10] INT a`",
         (Wanted::NoParameterName, _) => {
             "a PROC declarer gives only its parameters' modes, as in `PROC (INT, INT) REAL`"
         }

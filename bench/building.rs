@@ -43,7 +43,7 @@ pub fn growth(bench: &Bench) -> Outcome<()> {
                 fs::write(bench.folder.path().join("large.a68"), text(lines))?;
                 least_cost(
                     Command::new(&bench.compiler).args(words).arg("large.a68").current_dir(&bench.folder),
-                    if words == ["check"] { 3 } else { 1 },
+                    3,
                 )
             });
             let (small, large) = (small?, large?);

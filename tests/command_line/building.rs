@@ -150,3 +150,12 @@ fn the_notices_name_each_crate_of_the_runtime() {
         assert!(include_str!("../../NOTICES.md").contains(&format!("`{name}`")), "{name}");
     }
 }
+
+#[test]
+fn an_innermost_loop_starts_on_a_cache_line() {
+    let looping = "INT total := 1; FOR i TO read int DO total := total * 3 + i OD; print (total)";
+    let project = Project::new(&[("loop.a68", looping), ("hello.a68", HELLO)]);
+    let is_aligned =
+        |name| project.succeeds(&format!("a68llvm build {name} --emit asm")).contains(".p2align\t6");
+    assert_eq!(["loop.a68", "hello.a68"].map(is_aligned), [true, false]);
+}

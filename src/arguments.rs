@@ -113,6 +113,9 @@ pub struct Input {
     /// Whose extensions and string breaks apply [default: gnu under supper stropping, else genie]
     #[arg(long, value_parser = ["genie", "gnu"])]
     pub dialect: Option<String>,
+    /// Behave as this implementation does where they differ [default: a68g if a #! line names it]
+    #[arg(long, value_name = "WHOM", value_parser = ["a68g", "ga68", "a68llvm"])]
+    pub like: Option<String>,
     /// The bits in the default INTEGER or int of foreign code
     #[arg(long, value_name = "BITS", default_value = "32")]
     #[arg(value_parser = PossibleValuesParser::new(["32", "64"]).try_map(|bits| bits.parse::<u8>()))]
@@ -120,6 +123,17 @@ pub struct Input {
     /// The form of diagnostics; json is one object a line
     #[arg(long, value_name = "FORMAT", default_value = "human")]
     pub message_format: MessageFormat,
+}
+
+impl Input {
+    pub fn options(&self) -> frontend::Options {
+        // clap has let through only words that parse.
+        frontend::Options {
+            stropping: self.stropping.as_deref().and_then(|word| word.parse().ok()),
+            dialect: self.dialect.as_deref().and_then(|word| word.parse().ok()),
+            like: self.like.as_deref().and_then(|word| word.parse().ok()),
+        }
+    }
 }
 
 #[derive(Args, Debug)]

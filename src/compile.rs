@@ -43,11 +43,7 @@ pub fn syntax(
 }
 
 pub fn options(input: &Input) -> frontend::Options {
-    // clap has let through only words that parse.
-    frontend::Options {
-        stropping: input.stropping.as_deref().and_then(|word| word.parse().ok()),
-        dialect: input.dialect.as_deref().and_then(|word| word.parse().ok()),
-    }
+    input.options()
 }
 
 /// An object, or the text of a later stage.

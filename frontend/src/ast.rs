@@ -11,6 +11,7 @@ use std::ops::Index;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashSet;
 
+use crate::like::Habits;
 use crate::source::{FileId, Span};
 pub use names::{Name, Names};
 
@@ -25,6 +26,7 @@ pub struct Ast {
     pub precision: Option<u32>,
     /// The files that were read in ga68's dialect.
     pub gnu_files: FxHashSet<FileId>,
+    pub habits: Habits,
     pub units: Arena<UnitId, Unit>,
     pub declarers: Arena<DeclarerId, Declarer>,
     pub declarations: Arena<DeclarationId, Declaration>,
@@ -54,6 +56,10 @@ impl<Id: cranelift_entity::EntityRef, T> Arena<Id, T> {
         let id = self.nodes.push(node);
         self.spans[id] = span;
         id
+    }
+
+    pub(crate) fn get_mut(&mut self, id: Id) -> &mut T {
+        &mut self.nodes[id]
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (Id, &T)> {

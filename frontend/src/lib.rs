@@ -8,6 +8,7 @@ pub mod check;
 pub mod diagnostic;
 pub mod format;
 pub mod interface;
+pub mod like;
 pub mod modes;
 pub mod prelude;
 pub mod source;
@@ -17,6 +18,7 @@ pub mod typed;
 use ast::Ast;
 use diagnostic::Diagnostic;
 use interface::{Compiled, Linking, Manifest};
+use like::{Habits, Like};
 use source::{Loader, RawFile, Sources};
 use syntax::Forest;
 pub use syntax::{Dialect, Stropping};
@@ -26,6 +28,19 @@ pub use syntax::{Dialect, Stropping};
 pub struct Options {
     pub stropping: Option<Stropping>,
     pub dialect: Option<Dialect>,
+    pub like: Option<Like>,
+}
+
+impl Options {
+    /// With what the `#!` line of any of `files` asks for.
+    fn for_files(&self, files: &[RawFile]) -> Options {
+        let like = self.like.or_else(|| files.iter().find_map(|file| Like::of_script(&file.bytes)));
+        Options { like, ..*self }
+    }
+
+    fn habits(&self) -> Habits {
+        self.like.unwrap_or_default().habits()
+    }
 }
 
 pub struct Parsed {
@@ -83,16 +98,29 @@ pub fn parse_with(
     options: &Options,
     loader: &mut dyn Loader,
 ) -> Parsed {
-    Forest::parse(prelude::text(), files, compiled, options, loader).lower()
+    let mut parsed = with_forest(files, compiled, options, loader, |forest| forest.lower());
+    prelude::set_overrides_apart(&mut parsed.ast);
+    parsed
 }
 
 pub fn dump_tokens(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) -> Dump {
-    Forest::parse(prelude::text(), files, Vec::new(), options, loader).dump_tokens()
+    with_forest(files, Vec::new(), options, loader, |forest| forest.dump_tokens())
 }
 
 /// The lossless syntax tree of each file.
 pub fn dump_tree(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) -> Dump {
-    Forest::parse(prelude::text(), files, Vec::new(), options, loader).dump_trees()
+    with_forest(files, Vec::new(), options, loader, |forest| forest.dump_trees())
+}
+
+fn with_forest<T>(
+    files: Vec<RawFile>,
+    compiled: Vec<Compiled>,
+    options: &Options,
+    loader: &mut dyn Loader,
+    finish: impl FnOnce(Forest) -> T,
+) -> T {
+    let options = options.for_files(&files);
+    finish(Forest::parse(&prelude::text_with(&options.habits()), files, compiled, &options, loader))
 }
 
 impl Parsed {

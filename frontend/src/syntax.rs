@@ -83,8 +83,9 @@ impl<'a> Forest<'a> {
 
     pub fn lower(self) -> Parsed {
         let diagnostics = self.diagnostics();
+        let habits = self.reader.habits();
         let Reader { sources, mut lexicon, settings, faults, compiled, .. } = self.reader;
-        let mut ast = Ast { precision: settings.precision, ..Ast::default() };
+        let mut ast = Ast { precision: settings.precision, habits, ..Ast::default() };
         let [echo, regression] = ["hiddenecho", "hiddenregression"].map(|tag| lexicon.names.intern(tag));
         let mut lowering = lower::Lowering {
             ast: &mut ast,

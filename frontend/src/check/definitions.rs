@@ -66,7 +66,7 @@ impl<'a> Checker<'a> {
         let mut found = self.nest.find_kind(scope, applied.name, kinds);
         if found.as_ref().is_none_or(|found| self.is_standard(found.definition)) {
             let visible = found.filter(|found| !self.is_hidden(found.definition, applied.span));
-            let mut preferred = self.gnu_definitions(applied).into_iter();
+            let mut preferred = self.preferred_definitions(applied).into_iter();
             found = preferred.find(|found| kinds.contains(&self.nest[found.definition].kind)).or(visible);
         }
         let found = found?;

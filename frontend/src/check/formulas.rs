@@ -102,7 +102,7 @@ impl Checker<'_> {
             sights.extend((!self.nest.defined(sight.scope, operator.name).is_empty()).then_some(sight));
             None::<()>
         });
-        let (mut own, mut standard) = (Vec::new(), self.gnu_definitions(operator));
+        let (mut own, mut standard) = (Vec::new(), self.preferred_definitions(operator));
         for sight in sights {
             for definition in self.overloads(sight.scope, operator.name, operands) {
                 if self.nest[definition].kind == Kind::Operator

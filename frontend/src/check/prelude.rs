@@ -16,7 +16,8 @@ pub struct Prelude {
     /// The definitions that are used, and whose sources have not been checked.
     pub unchecked: Vec<DefinitionId>,
     modes: FxHashMap<Name, Standard>,
-    widenings: FxHashMap<(Widening, ModeId), Option<DeclarationId>>,
+    /// Also by whether they are the prelude's own, which nothing overrides.
+    widenings: FxHashMap<(Widening, ModeId, bool), Option<DeclarationId>>,
 }
 
 #[derive(Clone, Copy)]
@@ -90,17 +91,28 @@ impl Checker<'_> {
     /// Whether a definition is the prelude's own, and `applied` lies outside the prelude.
     pub(super) fn is_hidden(&self, definition: DefinitionId, applied: Span) -> bool {
         let name = self.ast.names.text(self.nest[definition].indicator.name);
-        self.is_standard(definition)
-            && !is_in_prelude(applied)
-            && (name.starts_with("hidden") || name.starts_with("HIDDEN"))
+        self.is_standard(definition) && !is_in_prelude(applied) && crate::prelude::is_hidden(name)
     }
 
-    /// What an indicator means in ga68's prelude, if it stands in a text of that dialect.
-    pub(super) fn gnu_definitions(&self, applied: Indicator) -> Vec<Found> {
-        let name =
-            self.ast.gnu_files.contains(&applied.span.file).then(|| self.gnu_name(applied.name)).flatten();
-        let definitions = name.map_or(&[][..], |name| self.nest.defined(self.prelude.place.scope, name));
-        definitions.iter().map(|&definition| Found { definition, environ: Environ::Lexical }).collect()
+    /// The meanings of an indicator that come before the standard ones: those of ga68's prelude, in a text
+    /// of that dialect, and then those of `--like`.
+    pub(super) fn preferred_definitions(&self, applied: Indicator) -> Vec<Found> {
+        let gnu = self.is_gnu(applied.span).then(|| self.gnu_name(applied.name)).flatten();
+        let names =
+            gnu.into_iter().chain(self.override_name(self.ast.names.text(applied.name), applied.span));
+        let definitions = names.flat_map(|name| self.nest.defined(self.prelude.place.scope, name));
+        definitions.map(|&definition| Found { definition, environ: Environ::Lexical }).collect()
+    }
+
+    /// Whether a place lies in a text of ga68's dialect. Any other is in Genie's.
+    pub(super) fn is_gnu(&self, span: Span) -> bool {
+        self.ast.gnu_files.contains(&span.file)
+    }
+
+    /// The name of what overrides an indicator that is applied at this place.
+    pub(super) fn override_name(&self, indicator: &str, applied: Span) -> Option<Name> {
+        let may_be_overridden = !self.ast.habits.overrides.is_empty() && !is_in_prelude(applied);
+        may_be_overridden.then(|| self.ast.names.find(&crate::prelude::override_of(indicator))).flatten()
     }
 
     /// The name under which the prelude keeps ga68's meaning of an indicator.
@@ -112,7 +124,8 @@ impl Checker<'_> {
 
     /// The prelude's operator for one step of widening.
     pub(super) fn widening(&mut self, widening: Widening, from: ModeId, span: Span) -> Option<DeclarationId> {
-        if let Some(&operator) = self.prelude.widenings.get(&(widening, from)) {
+        let key = (widening, from, is_in_prelude(span));
+        if let Some(&operator) = self.prelude.widenings.get(&key) {
             return operator;
         }
         let name = match widening {
@@ -123,7 +136,7 @@ impl Checker<'_> {
             Widening::ToRow => "HIDDENROW",
         };
         let operator = self.standard_routine(name, from, span);
-        self.prelude.widenings.insert((widening, from), operator);
+        self.prelude.widenings.insert(key, operator);
         operator
     }
 
@@ -134,9 +147,10 @@ impl Checker<'_> {
         parameter: ModeId,
         span: Span,
     ) -> Option<DeclarationId> {
-        let namesakes =
-            self.ast.names.find(name).map(|name| self.nest.defined(self.prelude.place.scope, name).to_vec());
-        let found = namesakes.into_iter().flatten().find(|&routine| self.operands_of(routine) == [parameter]);
+        let names = self.override_name(name, span).into_iter().chain(self.ast.names.find(name));
+        let namesakes: Vec<_> =
+            names.flat_map(|name| self.nest.defined(self.prelude.place.scope, name)).copied().collect();
+        let found = namesakes.into_iter().find(|&routine| self.operands_of(routine) == [parameter]);
         if found.is_none() {
             self.fault(span, Fault::IncompletePrelude { name, parameter });
         }

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::FILES;
 use super::template::{self, Template};
+use crate::like::Like;
 
 const INTRODUCTION: &str = "\
 # The standard prelude
@@ -24,7 +25,8 @@ compiler reads, in `frontend/prelude/`; `UPDATE_EXPECT=1 cargo test -p frontend 
 /// The page, in Markdown.
 pub fn manual() -> String {
     let mut sections: Vec<(&str, Vec<Entry>)> = Vec::new();
-    for template in template::read(FILES) {
+    let overrides = [Like::A68g, Like::Ga68].map(|like| like.habits().overrides);
+    for template in template::read(&[FILES, &overrides].concat()) {
         sections.extend(template.heading.map(|heading| (heading, Vec::new())));
         let (Some(entry), Some((_, entries))) = (Entry::new(&template), sections.last_mut()) else {
             continue;

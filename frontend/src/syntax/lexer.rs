@@ -17,6 +17,7 @@ use super::kind::Kind;
 use super::stropping::{self, Dialect, Stropping};
 use super::token::{Lexicon, Token};
 use crate::Options;
+use crate::like::Habits;
 use crate::source::{FileId, Span};
 use formats::Nest;
 use marks::Mark;
@@ -51,6 +52,7 @@ pub fn lex(file: FileId, text: &str, usual: Stropping, context: Context) -> Lexe
         text,
         at: 0,
         stropping,
+        habits: context.options.habits(),
         context,
         tokens: Vec::with_capacity(text.len() / 4),
         nests: Vec::new(),
@@ -81,6 +83,7 @@ struct Lexer<'a> {
     text: &'a str,
     at: usize,
     stropping: Stropping,
+    habits: Habits,
     context: Context<'a>,
     tokens: Vec<Token>,
     nests: Vec<Nest>,
@@ -216,7 +219,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn dialect(&self) -> Dialect {
-        self.context.options.dialect.unwrap_or(self.stropping.dialect())
+        let usual = if self.habits.is_gnu_dialect { Dialect::Gnu } else { self.stropping.dialect() };
+        self.context.options.dialect.unwrap_or(usual)
     }
 
     /// Whether letters of either case make tags.

@@ -114,13 +114,6 @@ impl<'t> Parts<'_, 't> {
     fn first(self) -> Self {
         Parts(self.0.get(..1).unwrap_or(&[]))
     }
-
-    /// The number of `LONG`s, less the number of `SHORT`s.
-    fn size(self) -> Size {
-        let step =
-            |token: &Token| Size::from(token.kind == Kind::Long) - Size::from(token.kind == Kind::Short);
-        self.tokens().map(step).fold(0, Size::saturating_add)
-    }
 }
 
 impl Lowering<'_> {
@@ -248,6 +241,16 @@ impl Lowering<'_> {
         let span = self.ast.span(program);
         let series = self.ast.serials.push(Serial { phrases }, span);
         self.ast.units.push(Unit::Closed(series), span)
+    }
+
+    /// The number of `LONG`s, less the number of `SHORT`s.
+    fn size(&self, parts: Parts) -> Size {
+        let step = |token: &Token| match token.kind {
+            Kind::Long => 1,
+            Kind::Short if token.span.file == FileId::PRELUDE || !self.ast.habits.short_modes_are_plain => -1,
+            _ => 0,
+        };
+        parts.tokens().map(step).fold(0, Size::saturating_add)
     }
 
     fn hole_indication(&self, text: &Token) -> HoleIndication {

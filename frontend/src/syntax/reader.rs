@@ -13,6 +13,7 @@ use super::{limits, refinements};
 use crate::Options;
 use crate::ast::Name;
 use crate::interface::Compiled;
+use crate::like::Habits;
 use crate::source::{FileId, Loader, RawFile, Sources, Span};
 
 /// One file that is not included in another.
@@ -64,9 +65,13 @@ impl<'a> Reader<'a> {
         }
     }
 
+    pub fn habits(&self) -> Habits {
+        self.options.habits()
+    }
+
     pub fn read_prelude(&mut self, text: &str) -> Stream {
         const PRELUDE: &Options =
-            &Options { stropping: Some(Stropping::Upper), dialect: Some(Dialect::Genie) };
+            &Options { stropping: Some(Stropping::Upper), dialect: Some(Dialect::Genie), like: None };
         let file = self.sources.add("<prelude>", text);
         let options = std::mem::replace(&mut self.options, PRELUDE);
         let stream = self.read(file);

@@ -33,6 +33,8 @@ pub struct Program {
     pub particular: Option<UnitId>,
     /// The `n` of `PR precision n PR`.
     pub precision: Option<u32>,
+    /// What `--like` has chosen.
+    pub habits: crate::like::Habits,
     /// Whether other objects take part: this one is compiled alone, or uses the interface of another.
     pub open: bool,
 }

@@ -198,12 +198,17 @@ fn long_chains_are_checked() {
 
 #[test]
 fn the_whole_prelude_is_free_of_faults() {
-    let messages = crate::on_large_stack(|| {
-        let parsed = frontend::parse(Vec::new(), &Default::default(), &mut frontend::source::NoFiles);
-        let faults = frontend::check::whole_prelude(&parsed.ast, &parsed.sources);
-        faults.iter().map(|fault| fault.render(&parsed.sources, false)).collect::<String>()
-    });
-    assert_eq!(messages, "");
+    use frontend::like::Like;
+    for like in [Like::A68llvm, Like::A68g, Like::Ga68] {
+        let messages = crate::on_large_stack(|| {
+            let options = frontend::Options { like: Some(like), ..Default::default() };
+            let parsed = frontend::parse(Vec::new(), &options, &mut frontend::source::NoFiles);
+            let faults = frontend::check::whole_prelude(&parsed.ast, &parsed.sources);
+            let faults = parsed.diagnostics.iter().chain(&faults);
+            faults.map(|fault| fault.render(&parsed.sources, false)).collect::<String>()
+        });
+        assert_eq!(messages, "", "{like:?}");
+    }
 }
 
 #[test]

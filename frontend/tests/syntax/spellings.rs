@@ -55,7 +55,7 @@ fn options_override_recognition() {
             PRELUDE,
             vec![file("main.a68", text)],
             Vec::new(),
-            &Options { stropping, dialect },
+            &Options { stropping, dialect, ..Options::default() },
             &mut NoFiles,
         )
         .lower()

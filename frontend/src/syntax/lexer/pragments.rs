@@ -3,6 +3,8 @@
 //! Promises: a pragmat item that means nothing here, such as one of Genie's options, is ignored.
 
 use super::{Fault, Kind, Lexer, Stropping};
+use crate::like::Habits;
+use crate::source::Span;
 use crate::syntax::limits;
 
 /// What pragmats say about the whole program.
@@ -10,11 +12,23 @@ use crate::syntax::limits;
 pub struct Settings {
     /// The largest that any packet asks for.
     pub precision: Option<u32>,
-    pub no_assertions: bool,
+    /// Each pragmat that switches assertions, and whether it switches them on.
+    assertions: Vec<(Span, bool)>,
     /// The lines that the program prints before it starts.
     pub echoes: Vec<String>,
     /// An unfinished last line of output gets its line end.
     pub regression: bool,
+}
+
+impl Settings {
+    /// Whether the `ASSERT` at this place is elaborated.
+    pub fn keeps_assertion(&self, place: Span, habits: &Habits) -> bool {
+        let is_ahead = |pragmat: Span| pragmat.file == place.file && pragmat.start > place.start;
+        let mut pragmats = self.assertions.iter().rev();
+        let holding =
+            pragmats.find(|(pragmat, _)| !(habits.switches_assertions_in_place && is_ahead(*pragmat)));
+        holding.is_none_or(|&(_, are_on)| are_on)
+    }
 }
 
 /// The length of the `{ }` comment that `text` starts with, if it ends.
@@ -97,6 +111,7 @@ impl Lexer<'_> {
     /// Obeys one word of the pragmat at `start`. `argument` is the item after it.
     fn item(&mut self, start: usize, word: &str, argument: Option<&str>) -> Result<(), Fault> {
         let plain = argument.map(|argument| unquoted(argument).unwrap_or(argument));
+        let span = self.span_from(start);
         let settings = &mut *self.context.settings;
         match word {
             "read" | "include" => {
@@ -112,8 +127,8 @@ impl Lexer<'_> {
             "echo" => settings.echoes.extend(plain.map(str::to_string)),
             "regression" => settings.regression = true,
             "brackets" => self.any_brackets = true,
-            "assertions" => settings.no_assertions = false,
-            "noassertions" => settings.no_assertions = true,
+            "assertions" => settings.assertions.push((span, true)),
+            "noassertions" => settings.assertions.push((span, false)),
             _ => {}
         }
         Ok(())

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Dialect, Kind, Lexer, Stropping};
 use crate::ast::Name;
+use crate::syntax::stropping;
 
 /// The bold words that have a meaning. The Report lets a bold word hold digits and Genie does not, so
 /// `MOD2` is one word unless it has no meaning and `MOD` has.
@@ -112,6 +113,10 @@ impl Lexer<'_> {
             }
             _ => {}
         }
+        // `IF_` must not become `IF`.
+        if self.buffer.ends_with('_') && !stropping::is_reserved(self.buffer.trim_end_matches('_')) {
+            self.drop_final_underscores();
+        }
         let lexicon = &mut *self.context.lexicon;
         let name = lexicon.names.intern_spelt(&self.buffer, spelling);
         let kind = lexicon.keyword(name).filter(|kind| is_reserved && kind.is_reserved_word());
@@ -140,6 +145,7 @@ impl Lexer<'_> {
             one_line &= next - self.at <= 1 && matches!(self.byte(self.at), b' ' | b'!'..);
         }
         self.buffer.make_ascii_lowercase();
+        self.drop_final_underscores();
         let written = &self.text[start..self.at];
         let names = &mut self.context.lexicon.names;
         let name = if one_line {
@@ -148,6 +154,12 @@ impl Lexer<'_> {
             names.intern_spelt(&self.buffer, &written.split_whitespace().collect::<Vec<_>>().join(" "))
         };
         self.push(Kind::Tag, start, name.as_u32());
+    }
+
+    fn drop_final_underscores(&mut self) {
+        if self.habits.drops_final_underscores {
+            self.buffer.truncate(self.buffer.trim_end_matches('_').len());
+        }
     }
 
     /// A letter outside ASCII is refused, but stays in its tag so that it causes no other fault.

@@ -53,7 +53,7 @@ impl Lowering<'_> {
         Some(match kind {
             Kind::VoidDeclarer => Declarer::Void,
             Kind::Indication => Declarer::Indication {
-                size: parts.size(),
+                size: self.size(parts),
                 name: self.applied(parts.tokens().next_back()?)?.name,
             },
             Kind::ReferenceDeclarer => Declarer::Reference(parts.declarer()?),

@@ -49,7 +49,11 @@ impl Lowering<'_> {
                 language: parts.token(Kind::BoldWord).map(Token::indicator),
                 indication: self.hole_indication(parts.token(Kind::String)?),
             })),
-            Kind::Assertion if !self.settings.no_assertions => Unit::Assertion(parts.unit()?),
+            Kind::Assertion
+                if self.settings.keeps_assertion(parts.tokens().next()?.span, &self.ast.habits) =>
+            {
+                Unit::Assertion(parts.unit()?)
+            }
             Kind::Assertion => Unit::Denotation(Denotation::Empty),
             Kind::RowFunction => {
                 let function = match parts.tokens().next()?.kind {
@@ -71,7 +75,7 @@ impl Lowering<'_> {
     }
 
     fn denotation(&self, parts: Parts) -> Option<Denotation> {
-        let (size, token) = (parts.size(), parts.tokens().next_back()?);
+        let (size, token) = (self.size(parts), parts.tokens().next_back()?);
         let text = || self.lexicon.literal(token);
         Some(match token.kind {
             Kind::IntegralDigits => Denotation::Integral { size, digits: text().into() },

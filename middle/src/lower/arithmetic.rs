@@ -142,9 +142,13 @@ impl Lowerer<'_> {
             return;
         }
         let ty = self.ty(value);
-        let limit = self.constant(Constant::Real(format!("{}.0", 1u128 << (bits - 1)).into()), ty);
-        let size = self.emit(Op::Intrinsic(Intrinsic::Abs, value), ty);
-        let fits = self.compare(Comparison::Less, size, limit);
+        let [least, limit] = ["-", ""]
+            .map(|sign| self.constant(Constant::Real(format!("{sign}{}.0", 1u128 << (bits - 1)).into()), ty));
+        let (above, below) = (
+            self.compare(Comparison::LessOrEqual, least, value),
+            self.compare(Comparison::Less, value, limit),
+        );
+        let fits = self.binary(BinaryOp::And, above, below);
         let real = self.mir.types.intern(Type::Real(64));
         let shown = self.convert(Conversion::Signed, value, real);
         let values = [self.convert(Conversion::Bits, shown, TypeId::I64), self.int(bits)];

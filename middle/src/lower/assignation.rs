@@ -1,4 +1,12 @@
 //! Assignations. A fixed row keeps its storage, so that its subnames stay; a flexible one gets new storage.
+//!
+//! ```algol68
+//! [2] STRING s := ("a", "b"); s := (s[2], s[1])    # both are read before either is replaced #
+//! ```
+//!
+//! The source is borrowed, so the stores could change it. Plain elements go in one `CopyRow`, which allows an overlap.
+//! Any other source is first *owned*, which stands for a deep copy: nothing else shows that copy, so no store disturbs
+//! it, and its flexible rows can become the variable's storage as they are.
 
 use super::Lowerer;
 use super::task::Task;
@@ -33,12 +41,12 @@ impl Lowerer<'_> {
         (same && terms.iter().all(|&term| self.is_quiet(term))).then_some(terms)
     }
 
-    /// `initial`: the name has only just been generated.
+    /// `initial`: the name has only just been generated, and nothing has used it.
     pub(super) fn assign(&mut self, name: Value, referent: ModeId, value: Value, initial: bool) {
         if self.is_fixed_row(referent) {
             let flat = !self.has_rows(self.element_type(self.ty(value)));
             let value = if flat { value } else { self.own(value, referent) };
-            self.assign_elements(name, referent, value, initial);
+            self.assign_elements(self.shown_by(name), referent, value, initial);
         } else {
             let value = self.own(value, referent);
             self.put(name, referent, value, initial);
@@ -73,9 +81,7 @@ impl Lowerer<'_> {
         match self.mode(mode) {
             _ if !self.has_fixed_rows(mode) => self.store(address, value, initial),
             Mode::Row { flexible: true, .. } => {
-                if self.options.checked {
-                    self.require_ghost_fits(address, mode, value);
-                }
+                let value = if self.options.checked { self.fitted(address, mode, value) } else { value };
                 self.store(address, value, initial);
             }
             Mode::Struct(fields) => {

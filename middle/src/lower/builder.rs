@@ -26,6 +26,8 @@ pub struct Body {
     pub in_prelude: u32,
     pub inlining: Vec<RoutineId>,
     pub bindings: FxHashMap<DeclarationId, Value>,
+    /// For the name of a row, a plainer descriptor of the same elements.
+    pub shown: FxHashMap<Value, Value>,
     pub frames: FxHashMap<RangeId, Value>,
     /// The text of each range, for a debugger.
     pub extents: FxHashMap<RangeId, Span>,

@@ -123,7 +123,11 @@ impl Lowerer<'_> {
             });
         }
         let Some(dimension) = dimension else {
-            return answers[1..].iter().fold(answers[0], |product, &extent| self.multiply(product, extent));
+            // Only on its way to a flat dimension can the product overflow.
+            let times = BinaryOp::Multiply(Overflow::Wraps);
+            return answers[1..]
+                .iter()
+                .fold(answers[0], |product, &extent| self.binary(times, product, extent));
         };
         let (one, rank) = (self.int(1), self.int(answers.len()));
         let index = self.binary(BinaryOp::Subtract(Overflow::Wraps), dimension, one);

@@ -1,8 +1,11 @@
 //! Deep copies: a value with storage of its own for every row in it.
+//!
+//! The passes leave out most copies, so nothing may tell one from its original. It has the same bounds, a ghost if
+//! the original has one, and a null base if the original has: `ghost` and `names` give those a meaning.
 
 use super::Lowerer;
 use super::rows::Descriptor;
-use crate::mir::{Op, Type, TypeId, Value};
+use crate::mir::{Comparison, Op, Type, TypeId, Value};
 use frontend::modes::{Mode, ModeId};
 
 impl Lowerer<'_> {
@@ -32,13 +35,29 @@ impl Lowerer<'_> {
                     this.emit(Op::Unite { tag, member }, ty)
                 })
             }
-            _ => {
-                let (from, element) = (self.descriptor(value), self.element_type(ty));
-                let to = self.new_row(element, &from.bounds(), false);
-                self.fill(&to, &from, element, Some(self.element(mode)));
-                self.row(to, ty)
-            }
+            _ => self.copy_of_row(value, mode),
         }
+    }
+
+    fn copy_of_row(&mut self, value: Value, mode: ModeId) -> Value {
+        let ty = self.ty(value);
+        let (from, element) = (self.descriptor(value), self.element_type(ty));
+        // A ghost is copied as the one element of a row.
+        let is_haunted = if self.may_be_ghost(element) { self.is_haunted(&from) } else { self.truth(false) };
+        let (mut copied, one) = (from.clone(), self.int(1));
+        for dimension in &mut copied.dimensions {
+            dimension.lower = self.select(is_haunted, one, dimension.lower);
+            dimension.upper = self.select(is_haunted, one, dimension.upper);
+        }
+        let mut to = self.new_row(element, &copied.bounds(), false);
+        self.fill(&to, &copied, element, Some(self.element(mode)));
+        for (to, from) in to.dimensions.iter_mut().zip(&from.dimensions) {
+            (to.lower, to.upper) = (from.lower, from.upper);
+        }
+        let (is_null, null) = (self.compare_with(Comparison::Equal, from.base, 0), self.null());
+        let base = self.select(is_null, null, to.base);
+        let [haunted, plain] = [from, to].map(|row| self.row(Descriptor { base, ..row }, ty));
+        self.select(is_haunted, haunted, plain)
     }
 
     /// Gives fresh storage the elements of a row of its size: deep copies, if their mode is given.

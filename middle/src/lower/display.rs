@@ -4,12 +4,11 @@ use super::Lowerer;
 use super::rows::Descriptor;
 use crate::constants;
 use crate::mir::{Comparison, Constant, Dimension, Effects, Op, Type, TypeId, Value};
-use frontend::modes::{Mode, ModeId};
+use frontend::modes::{AnyKind, Mode, ModeId};
 use frontend::typed::{Denotation, UnitId, UnitKind};
 
 impl Lowerer<'_> {
-    /// `hold`: the rows in an item must be frozen, since other units come before it is used.
-    pub(super) fn stowed(&mut self, unit: UnitId, hold: bool) -> Value {
+    pub(super) fn stowed(&mut self, unit: UnitId) -> Value {
         let mode = self.mode_of(unit);
         let ty = self.type_of(mode);
         if let Some(constant) = self.constant_of(unit) {
@@ -25,19 +24,16 @@ impl Lowerer<'_> {
                 self.emit(Op::Struct(fields), ty)
             }
             (UnitKind::Collateral(units), &Mode::Row { rank, .. }) => {
-                let values = if hold && self.holds_items(mode) {
-                    units.iter().map(|&unit| self.operand(unit, true)).collect()
-                } else {
-                    self.operands(units)
-                };
+                let values = self.operands(units);
                 if rank == 1 { self.row_of(&values, ty) } else { self.stack_rows(&values, ty) }
             }
             (&UnitKind::Row(operand), _) => {
-                let value = self.operand(operand, hold && self.holds_items(mode));
+                let value = self.unit(operand);
                 self.rowed(value, self.mode_of(operand), mode)
             }
             (&UnitKind::Unite(operand), &Mode::Any(kind)) => {
-                let value = self.operand(operand, hold);
+                // An item hides its rows behind a pointer, so they are frozen before they go in. Bounds never change.
+                let value = self.operand(operand, kind != AnyKind::Rows);
                 self.item(value, self.mode_of(operand), kind)
             }
             (&UnitKind::Unite(operand), _) => {
@@ -51,7 +47,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn holds_items(&self, mode: ModeId) -> bool {
+    pub(super) fn holds_items(&self, mode: ModeId) -> bool {
         matches!(*self.mode(mode), Mode::Row { element, .. } if matches!(self.mode(element), Mode::Any(_)))
     }
 
@@ -93,8 +89,13 @@ impl Lowerer<'_> {
                 Descriptor { base: self.row_storage(element, &[row]), dimensions: vec![single] }
             }
             _ => {
-                let mut row =
-                    if is_pointer { self.descriptor_of(value, from) } else { self.descriptor(value) };
+                let mut row = if is_pointer {
+                    let row = self.descriptor_of(value, from);
+                    let row = self.never_nil(row);
+                    self.without_ghost(row, element)
+                } else {
+                    self.descriptor(value)
+                };
                 row.dimensions.insert(0, single);
                 row
             }

@@ -23,6 +23,7 @@ mod jumps;
 mod linkage;
 mod loops;
 mod modules;
+mod names;
 mod prototypes;
 mod rows;
 mod serial;

@@ -78,6 +78,14 @@ impl Lowerer<'_> {
         self.select(flat, zero, count)
     }
 
+    pub(super) fn is_empty(&mut self, row: &Descriptor) -> Value {
+        let none = self.truth(false);
+        row.dimensions.iter().fold(none, |is_empty, dimension| {
+            let flat = self.compare(Comparison::Less, dimension.upper, dimension.lower);
+            self.binary(BinaryOp::Or, is_empty, flat)
+        })
+    }
+
     pub(super) fn generate_row(&mut self, element: TypeId, count: Value, zeroed: bool) -> Value {
         self.emit(Op::GenerateRow { element, count, zeroed, placement: Placement::Heap }, TypeId::POINTER)
     }
@@ -162,7 +170,12 @@ impl Lowerer<'_> {
         visit: &mut dyn FnMut(&mut Self, [Value; N]),
     ) {
         let Some(first) = rows[0].dimensions.first() else { return visit(self, rows.map(|row| row.base)) };
-        let count = self.extent(first.lower, first.upper);
+        let mut count = self.extent(first.lower, first.upper);
+        if rows[0].dimensions.len() > 1 {
+            // A row without elements may have a vast first dimension.
+            let (is_empty, none) = (self.is_empty(rows[0]), self.int(0));
+            count = self.select(is_empty, none, count);
+        }
         self.repeat(count, |this, index| {
             let inner = rows.map(|row| Descriptor {
                 base: this.step(row.base, index, row.dimensions[0].stride),

@@ -5,7 +5,7 @@ use super::frame::Slot;
 use crate::frames::Home;
 use crate::mir::{Effects, TypeId, Value};
 use frontend::modes::Mode;
-use frontend::typed::{DeclarationId, Environ, Phrase, RangeId, UnitId};
+use frontend::typed::{DeclarationId, Environ, Phrase, RangeId, UnitId, UnitKind};
 
 impl Lowerer<'_> {
     pub(super) fn serial(&mut self, range: RangeId, phrases: &[Phrase], ty: TypeId) -> Value {
@@ -97,13 +97,19 @@ impl Lowerer<'_> {
         }
         let referent = self.referent(declared.mode).expect("a variable is a name");
         let bounds = self.bounds(bounds);
+        let home = self.plan.homes[declaration].clone();
+        // Any routine may use a variable that has a slot, as in `INT i := f`.
+        let unseen = source.is_some_and(|source| {
+            !self.mentions(source, declaration) && (home == Home::Value || self.is_quiet(source))
+        });
         // Flexible rows that are about to be replaced need not be generated.
-        let replaced = source.is_some() && !self.has_fixed_rows(referent);
+        let replaced = unseen && !self.has_fixed_rows(referent);
         let content = if replaced { None } else { self.initial_value(referent, &mut bounds.iter().copied()) };
-        let name = if self.plan.homes[declaration] == Home::Variable {
+        let name = if home == Home::Variable {
             let frame = self.instance(declared.range);
             let address = self.slot_address(declared.range, Slot::Declared(declaration), frame);
-            content.into_iter().for_each(|content| self.store(address, content, true));
+            // The slot is older than the declaration, so a row may show it already.
+            content.into_iter().for_each(|content| self.store(address, content, false));
             let name = self.name_at(address, declared.mode);
             self.describe_value(declaration, name);
             name
@@ -114,9 +120,17 @@ impl Lowerer<'_> {
         };
         if let Some(source) = source {
             let value = self.unit(source);
-            self.assign(name, referent, value, true);
+            let is_fresh = home != Home::Variable || self.is_fixed_row(referent);
+            self.assign(name, referent, value, unseen && is_fresh);
         }
         self.body.span = outer;
+    }
+
+    /// Routine texts apart.
+    fn mentions(&self, unit: UnitId, sought: DeclarationId) -> bool {
+        let kind = self.kind(unit);
+        matches!(*kind, UnitKind::Applied { declaration, .. } if declaration == sought)
+            || kind.parts().into_iter().any(|part| self.mentions(part, sought))
     }
 
     pub(super) fn parallel(&mut self, units: &[UnitId]) -> Value {

@@ -39,10 +39,17 @@ impl Lowerer<'_> {
         self.emit(Op::Struct(parts), ty)
     }
 
-    /// Whether reading into the mode overwrites a fixed row of characters whose descriptor lies in storage.
+    /// Whether reading into the mode overwrites characters of a row whose descriptor lies in storage. Only a
+    /// STRING gets new storage instead.
     fn has_inner_text(&self, mode: ModeId, is_inner: bool) -> bool {
         match self.mode(mode) {
-            _ if mode == ModeId::TEXT => is_inner,
+            &Mode::Row { element: ModeId::CHAR, rank, flexible } => {
+                if flexible {
+                    rank > 1
+                } else {
+                    is_inner
+                }
+            }
             &Mode::Ref(referent) => self.has_inner_text(referent, is_inner),
             other => other
                 .parts()

@@ -1,8 +1,11 @@
 //! Slices and selections: the units that make a new descriptor of the same elements.
+//!
+//! `m[2, 3 : 5]` steps from the base of `m` to `m[2, 3]`, and keeps the stride of the second dimension. The checks put
+//! that element inside `m`, unless the part has no elements; `names` tells what the base is then.
 
 use super::Lowerer;
 use super::rows::Descriptor;
-use crate::mir::{BinaryOp, Check, Comparison, Dimension, Fault, Overflow, TypeId, Value};
+use crate::mir::{BinaryOp, Check, Comparison, Dimension, Fault, Overflow, Type, TypeId, Value};
 use frontend::modes::{Mode, ModeId};
 use frontend::typed::{Indexer, UnitId};
 
@@ -14,9 +17,14 @@ impl Lowerer<'_> {
         let row = self.operand(primary, hold);
         // An indexer may assign to a flexible name, so the descriptor is read last.
         let numbers = self.operands(&units);
-        let Descriptor { mut base, dimensions: old } = self.descriptor_of(row, self.mode_of(primary));
-        let (mut numbers, mut dimensions) = (numbers.into_iter(), Vec::new());
-        for (indexer, old) in indexers.iter().zip(old) {
+        let is_element = indexers.iter().all(|indexer| matches!(indexer, Indexer::Subscript(_)));
+        let whole = if is_element {
+            self.descriptor_of(row, self.mode_of(primary))
+        } else {
+            self.whole(row, self.mode_of(primary))
+        };
+        let (mut numbers, mut dimensions, mut steps) = (numbers.into_iter(), Vec::new(), Vec::new());
+        for (indexer, &old) in indexers.iter().zip(&whole.dimensions) {
             let mut number = |part: Option<UnitId>| part.and_then(|_| numbers.next());
             let first = match *indexer {
                 Indexer::Subscript(index) => {
@@ -31,14 +39,44 @@ impl Lowerer<'_> {
                     self.binary(BinaryOp::Subtract(Overflow::Wraps), lower.unwrap_or(old.lower), old.lower)
                 }
             };
-            base = self.step(base, first, old.stride);
+            steps.push([first, old.stride]);
         }
+        if !is_element {
+            return self.part(primary, Descriptor { dimensions, ..whole }, &steps, mode);
+        }
+        let (address, ty) = (self.steps(whole.base, &steps), self.type_of(mode));
+        if is_name { self.subname_at(address, mode) } else { self.load(address, ty) }
+    }
+
+    /// Each step is an index and a stride.
+    fn steps(&mut self, base: Value, steps: &[[Value; 2]]) -> Value {
+        steps.iter().fold(base, |base, &[index, stride]| self.step(base, index, stride))
+    }
+
+    /// The row or name with the dimensions of `row`, whose first element is `steps` from the base of `row`.
+    fn part(&mut self, whole: UnitId, row: Descriptor, steps: &[[Value; 2]], mode: ModeId) -> Value {
+        let (is_empty, none) = (self.is_empty(&row), self.int(0));
+        let short: Vec<_> =
+            steps.iter().map(|&[index, stride]| [self.select(is_empty, none, index), stride]).collect();
+        let (ty, anchored) =
+            (self.type_of(self.referent(mode).unwrap_or(mode)), self.steps(row.base, &short));
+        // Only a name or a ghost gives the base of an empty row a meaning.
+        let base =
+            if self.may_be_ghost(self.element_type(ty)) { anchored } else { self.steps(row.base, steps) };
+        self.row_or_name(whole, Descriptor { base, ..row }, anchored, mode)
+    }
+
+    /// `anchored` is the base of `row` if that has elements, and else the base of `whole`.
+    fn row_or_name(&mut self, whole: UnitId, row: Descriptor, anchored: Value, mode: ModeId) -> Value {
         let ty = self.type_of(mode);
-        match (dimensions.is_empty(), is_name) {
-            (false, _) => self.row(Descriptor { base, dimensions }, ty),
-            (true, true) => self.name_at(base, mode),
-            (true, false) => self.load(base, ty),
+        let shown = self.row(row.clone(), ty);
+        if self.referent(mode).is_none() {
+            return shown;
         }
+        let (row, is_flexible) =
+            (Descriptor { base: anchored, ..row }, self.type_of(self.mode_of(whole)) == TypeId::POINTER);
+        let row = if is_flexible { self.never_nil(row) } else { row };
+        self.row_name(row, shown, mode)
     }
 
     fn trim(
@@ -58,8 +96,20 @@ impl Lowerer<'_> {
         }
         let (lower, upper) = (lower.unwrap_or(old.lower), upper.unwrap_or(old.upper));
         let Some(at) = at.filter(|&at| at != lower) else { return Dimension { lower, upper, ..old } };
-        let shift = self.binary(BinaryOp::Subtract(self.overflow()), at, lower);
-        Dimension { lower: at, upper: self.binary(BinaryOp::Add(self.overflow()), upper, shift), ..old }
+        let overflow = self.overflow();
+        let shift = self.known_int(at).zip(self.known_int(lower)).map(|(at, lower)| at - lower);
+        let upper = match shift.filter(|&shift| i64::try_from(shift).is_ok()) {
+            Some(shift) => {
+                let shift = self.int(shift);
+                self.binary(BinaryOp::Add(overflow), upper, shift)
+            }
+            // The distance between the old and the new bounds need not be an INT.
+            None => {
+                let span = self.binary(BinaryOp::Subtract(overflow), upper, lower);
+                self.binary(BinaryOp::Add(overflow), span, at)
+            }
+        };
+        Dimension { lower: at, upper, ..old }
     }
 
     /// The descriptor of a row, or of the row that a name refers to.
@@ -74,34 +124,48 @@ impl Lowerer<'_> {
         self.descriptor(row)
     }
 
+    /// The same, with the base that a name has even if it has no elements.
+    fn whole(&mut self, value: Value, mode: ModeId) -> Descriptor {
+        if !matches!(self.mir.types[self.ty(value)], Type::RowName { .. }) {
+            return self.descriptor_of(value, mode);
+        }
+        self.require_name(value);
+        self.descriptor(value)
+    }
+
     pub(super) fn selection(&mut self, secondary: UnitId, field: usize, mode: ModeId) -> Value {
         let (value, whole) = (self.unit(secondary), self.mode_of(secondary));
         let referent = self.referent(whole);
         if let Mode::Row { element, .. } = *self.mode(referent.unwrap_or(whole)) {
-            let (row, structure) = (self.descriptor_of(value, whole), self.type_of(element));
-            let (base, ty) = (self.field_address(row.base, structure, field), self.type_of(mode));
-            return self.row(Descriptor { base, ..row }, ty);
+            let (row, structure) = (self.whole(value, whole), self.type_of(element));
+            let (is_empty, mut base) = (self.is_empty(&row), self.field_address(row.base, structure, field));
+            let anchored = self.select(is_empty, row.base, base);
+            if self.may_be_ghost(self.field_type(structure, field)) {
+                let is_vacuum = self.compare_with(Comparison::Equal, row.base, 0);
+                base = self.select(is_vacuum, row.base, base);
+            }
+            return self.row_or_name(secondary, Descriptor { base, ..row }, anchored, mode);
         }
         let Some(structure) = referent else { return self.field(value, field) };
         self.require_name(value);
         let structure = self.type_of(structure);
         let address = self.field_address(value, structure, field);
-        self.name_at(address, mode)
+        self.subname_at(address, mode)
     }
 
     fn whole_row(&mut self, unit: UnitId) -> Descriptor {
         let value = self.unit(unit);
-        self.descriptor_of(value, self.mode_of(unit))
+        self.whole(value, self.mode_of(unit))
     }
 
-    pub(super) fn transpose(&mut self, matrix: UnitId, ty: TypeId) -> Value {
-        let mut matrix = self.whole_row(matrix);
-        matrix.dimensions.reverse();
-        self.row(matrix, ty)
+    pub(super) fn transpose(&mut self, matrix: UnitId, mode: ModeId) -> Value {
+        let mut row = self.whole_row(matrix);
+        row.dimensions.reverse();
+        self.part(matrix, row, &[], mode)
     }
 
     /// The elements `[i, i + offset]`.
-    pub(super) fn diagonal(&mut self, matrix: UnitId, offset: Option<UnitId>, ty: TypeId) -> Value {
+    pub(super) fn diagonal(&mut self, matrix: UnitId, offset: Option<UnitId>, mode: ModeId) -> Value {
         let offset = offset.map(|offset| self.unit(offset)).unwrap_or_else(|| self.int(0));
         let Descriptor { base, dimensions } = self.whole_row(matrix);
         let (rows, columns) = (dimensions[0], dimensions[1]);
@@ -112,11 +176,14 @@ impl Lowerer<'_> {
         let last = self.select(narrower, right, rows.upper);
         let [down, across] =
             [rows.lower, left].map(|start| self.binary(BinaryOp::Subtract(Overflow::Wraps), first, start));
-        let base = self.step(base, down, rows.stride);
-        let base = self.step(base, across, columns.stride);
         let stride = self.add(rows.stride, columns.stride);
         let dimensions = vec![Dimension { lower: self.int(1), upper: self.extent(first, last), stride }];
-        self.row(Descriptor { base, dimensions }, ty)
+        self.part(
+            matrix,
+            Descriptor { base, dimensions },
+            &[[down, rows.stride], [across, columns.stride]],
+            mode,
+        )
     }
 
     pub(super) fn add_dimension(
@@ -124,12 +191,12 @@ impl Lowerer<'_> {
         vector: UnitId,
         dimension: usize,
         bound: Option<UnitId>,
-        ty: TypeId,
+        mode: ModeId,
     ) -> Value {
         let bound = bound.map(|bound| self.unit(bound)).unwrap_or_else(|| self.int(1));
         let mut row = self.whole_row(vector);
         row.dimensions
             .insert(dimension, Dimension { lower: bound, upper: bound, stride: row.dimensions[0].stride });
-        self.row(row, ty)
+        self.part(vector, row, &[], mode)
     }
 }

@@ -1,13 +1,19 @@
 //! Lowers a unit, and decides when the rows in its yield must be frozen.
 //!
-//! A yield is borrowed: it may show the storage of a variable, and is right only until the next write.
-//! Whoever holds on to one across other units freezes it.
+//! ```algol68
+//! p (a, (a[1] := 9; 0))    # p gets the elements that a had before the assignation #
+//! ```
+//!
+//! A yield is *borrowed*: it may show the storage of a variable, and is right only until the next write. Whoever holds
+//! on to one while the program can run *freezes* it, which stands for a copy. The holders are an operand that a unit
+//! with effects follows, an identifier, and an item of transput, since transput calls the program's routines.
+//! Any other yield is used at once, or is passed on still borrowed.
 
 use super::Lowerer;
 use super::task::Task;
 use crate::constants::prelude_source;
-use crate::mir::{BinaryOp, Comparison, Effects, Fault, Op, TypeId, Value};
-use frontend::modes::{Mode, ModeId};
+use crate::mir::{Effects, Fault, Op, TypeId, Value};
+use frontend::modes::ModeId;
 use frontend::typed::{Primitive, UnitId, UnitKind};
 
 impl Lowerer<'_> {
@@ -42,7 +48,7 @@ impl Lowerer<'_> {
             | UnitKind::Denotation(_)
             | UnitKind::Collateral(_)
             | UnitKind::Row(_)
-            | UnitKind::Unite(_) => self.stowed(unit, true),
+            | UnitKind::Unite(_) => self.stowed(unit),
             UnitKind::Applied { declaration, ref environ } => self.applied(declaration, environ),
             UnitKind::RoutineText(routine) => self.routine_text(routine),
             UnitKind::Primitive(_) => self.site_routine(Task::Wrapper(unit)),
@@ -58,10 +64,10 @@ impl Lowerer<'_> {
             UnitKind::Widen { operand, by } => self.call_prelude(self.program.prelude[&by], &[operand]),
             UnitKind::Slice { primary, ref indexers } => self.slice(unit, primary, indexers),
             UnitKind::Selection { secondary, field } => self.selection(secondary, field, mode),
-            UnitKind::Transpose { matrix } => self.transpose(matrix, ty),
-            UnitKind::Diagonal { matrix, offset } => self.diagonal(matrix, offset, ty),
+            UnitKind::Transpose { matrix } => self.transpose(matrix, mode),
+            UnitKind::Diagonal { matrix, offset } => self.diagonal(matrix, offset, mode),
             UnitKind::AddDimension { vector, dimension, bound } => {
-                self.add_dimension(vector, dimension, bound, ty)
+                self.add_dimension(vector, dimension, bound, mode)
             }
             UnitKind::Jump(label) => {
                 self.jump_to_label(label);
@@ -111,50 +117,6 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn dereference(&mut self, name: Value, ty: TypeId) -> Value {
-        self.require_name(name);
-        if self.ty(name) == TypeId::POINTER { self.load(name, ty) } else { self.view(name, ty) }
-    }
-
-    /// The name of mode `mode` that refers to what lies at `address`.
-    pub(super) fn name_at(&mut self, address: Value, mode: ModeId) -> Value {
-        let ty = self.type_of(mode);
-        match self.referent(mode) {
-            Some(row) if ty != TypeId::POINTER => {
-                let row = self.type_of(row);
-                let row = self.load(address, row);
-                self.view(row, ty)
-            }
-            _ => address,
-        }
-    }
-
-    fn identity_relation(&mut self, left: UnitId, right: UnitId, negated: bool) -> Value {
-        let sides = [left, right].map(|side| self.kind(side));
-        let with_nil = sides.iter().any(|side| matches!(side, UnitKind::Nil));
-        let rowed = sides.iter().any(|side| matches!(side, UnitKind::Row(_)));
-        let (left, right) = (self.unit(left), self.unit(right));
-        let same = if self.ty(left) == TypeId::POINTER {
-            self.compare(Comparison::Equal, left, right)
-        } else {
-            let (left, right) = (self.descriptor(left), self.descriptor(right));
-            let mut same = self.compare(Comparison::Equal, left.base, right.base);
-            if rowed {
-                // Rowing builds a new name each time, unless it is of NIL.
-                let is_nil = self.compare_with(Comparison::Equal, left.base, 0);
-                same = self.binary(BinaryOp::And, same, is_nil);
-            }
-            for (a, b) in left.dimensions.iter().zip(&right.dimensions).filter(|_| !with_nil) {
-                for (a, b) in [(a.lower, b.lower), (a.upper, b.upper), (a.stride, b.stride)] {
-                    let equal = self.compare(Comparison::Equal, a, b);
-                    same = self.binary(BinaryOp::And, same, equal);
-                }
-            }
-            same
-        };
-        if negated { self.not(same) } else { same }
-    }
-
     /// A yield that stays as it is, whatever is assigned later.
     pub(super) fn held(&mut self, unit: UnitId) -> Value {
         let value = self.unit(unit);
@@ -173,10 +135,12 @@ impl Lowerer<'_> {
         self.emit(Op::Freeze { value, copy }, self.ty(value))
     }
 
-    /// Whether the yield is part of what an identifier stands for, which was frozen when it was declared.
+    /// Whether the yield is frozen already, as is any part of what an identifier stands for.
     fn is_frozen(&self, unit: UnitId) -> bool {
         match *self.kind(unit) {
             UnitKind::Applied { .. } => true,
+            // The items of a list are frozen one by one, and nothing can name the list.
+            UnitKind::Collateral(_) | UnitKind::Row(_) => self.holds_items(self.mode_of(unit)),
             UnitKind::Slice { primary: whole, .. } | UnitKind::Selection { secondary: whole, .. } => {
                 self.is_frozen(whole)
             }
@@ -192,14 +156,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn operand(&mut self, unit: UnitId, hold: bool) -> Value {
-        let is_item = |mode| matches!(self.mode(mode), Mode::Any(_));
-        match *self.mode(self.mode_of(unit)) {
-            // An item hides its rows behind a pointer, so they are frozen before they go in.
-            Mode::Any(_) => self.at(unit, |this| this.stowed(unit, hold)),
-            Mode::Row { element, .. } if is_item(element) => self.at(unit, |this| this.stowed(unit, hold)),
-            _ if hold => self.held(unit),
-            _ => self.unit(unit),
-        }
+        if hold { self.held(unit) } else { self.unit(unit) }
     }
 
     /// Whether it is plain to see that elaborating the unit assigns to nothing.

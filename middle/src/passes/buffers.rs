@@ -1,10 +1,18 @@
 //! Gives a local string variable some room in its activation, so that short strings are built without the heap.
 //!
-//! Each such variable gets a buffer, and keeps it if no string that is made in it can last too long.
+//! ```algol68
+//! PROC tag = (INT n) VOID: (STRING s; TO n DO s +:= "x" OD; print (s))    # s grows in 64 bytes of the stack #
+//! ```
+//!
+//! Each such variable is offered a buffer. The buffer changes only where the characters lie, and at which `+:=` they
+//! move. So the variable keeps it if nothing can tell: no string that is made in it outlasts the activation, and no
+//! name of a character is assigned to or compared. Such a name, held across a `+:=`, would show whether they moved.
 
+use super::copies::compared;
 use crate::analysis::escape::Escapes;
 use crate::analysis::loops::Loops;
 use crate::analysis::points_to::PointsTo;
+use crate::analysis::writes::Writes;
 use crate::mir::{Constant, Dominators, Function, Op, Placement, Program, TypeId, Value};
 use rustc_hash::FxHashSet;
 
@@ -23,14 +31,23 @@ pub fn run(program: &mut Program) {
     }
     let points_to = PointsTo::new(program);
     let escapes = Escapes::new(program, &points_to);
-    for (id, offers) in offered {
+    let (writes, compared) = (Writes::new(program, &points_to), compared(program, &points_to));
+    let is_hidden = |id, buffer| {
+        let mut objects = points_to.objects(points_to.node(id, buffer));
+        objects.all(|object| !writes.is_changed(object) && !compared.contains(object))
+    };
+    let offered: Vec<_> = offered
+        .into_iter()
+        .map(|(id, offers)| (id, offers.into_iter().partition::<Vec<_>, _>(|offer| is_hidden(id, offer[0]))))
+        .collect();
+    for (id, (offers, noticed)) in offered {
         let function = &mut program.functions[id];
         let dominators = Dominators::new(function);
         let confined =
             escapes.confined(&points_to, id, function, &dominators, &Loops::new(function, &dominators));
         let refused =
             offers.into_iter().filter(|offer| confined.iter().all(|&(_, generator)| generator != offer[0]));
-        let refused: FxHashSet<Value> = refused.flatten().collect();
+        let refused: FxHashSet<Value> = refused.chain(noticed).flatten().collect();
         function
             .blocks
             .values_mut()

@@ -1,5 +1,10 @@
 //! Straightening: the plain values, or the names of plain values, in an item of any mode.
 //!
+//! `get (f, a)` for `FLEX [1 : 2] STRUCT (INT n, STRING s) a` visits `n OF a[1]`, `s OF a[1]`, `n OF a[2]`, `s OF a[2]`.
+//! Between two visits an event routine may assign to anything. A value does not change, since generated code has
+//! frozen it. A variable may: so the walk keeps the descriptor of a flexible row as it found it, which keeps those
+//! elements alive, and reads into a copy of a union. Nothing else in a variable can change its layout.
+//!
 //! Promises: a COMPL and a one-dimensional row of CHAR stay whole. A union stands for its present member,
 //! or in output for nothing if it has none.
 
@@ -8,6 +13,7 @@ use std::ptr;
 
 use crate::error::fail;
 use crate::layout::{AnyRow, Dimension, Item, Kind, Part, Row, Shape, Site, Text};
+use crate::memory;
 use crate::text::bytes::{self, Bytes};
 
 /// Live storage that holds a value of this shape. Only generated code's items give rise to one.
@@ -111,10 +117,35 @@ impl Value {
                         format_args!("input cannot be assigned to the {} in a union", member.shape.name()),
                     );
                 }
-                member.for_each_part(site, assigning, visit);
+                if assigning {
+                    self.assign_member(site, member, visit);
+                } else {
+                    member.for_each_part(site, false, visit);
+                }
             }
             _ => self.for_each_element(site, assigning, visit),
         }
+    }
+
+    /// An event routine may give this union another member while one is being read, and a number must never land
+    /// on a pointer. So input goes to a copy, and each part that it changes is assigned with the whole union.
+    fn assign_member(self, site: &Site, member: Value, visit: &mut dyn FnMut(Value)) {
+        let bytes = self.shape.bytes as usize;
+        let copy = memory::allocate(site, 2 * bytes);
+        let before = copy.wrapping_add(bytes);
+        // SAFETY: the fresh object has room for the union twice.
+        unsafe { copy.copy_from_nonoverlapping(self.data, bytes) };
+        let data = copy.wrapping_add(member.data.addr() - self.data.addr());
+        Value { data, ..member }.for_each_part(site, true, &mut |part| {
+            // SAFETY: as above; the variable is live, and no reference is held while `visit` runs.
+            unsafe {
+                before.copy_from_nonoverlapping(copy, bytes);
+                visit(part);
+                if libc::memcmp(before.cast(), copy.cast(), bytes) != 0 {
+                    self.data.copy_from_nonoverlapping(copy, bytes);
+                }
+            }
+        });
     }
 
     fn for_each_element(self, site: &Site, assigning: bool, visit: &mut dyn FnMut(Value)) {

@@ -125,7 +125,7 @@ fn judge(program: &Program) -> Verdicts {
 }
 
 /// Sharing would make the names of two rows' elements the same.
-fn compared(program: &Program, points_to: &PointsTo) -> EntitySet<Object> {
+pub(super) fn compared(program: &Program, points_to: &PointsTo) -> EntitySet<Object> {
     let mut compared = EntitySet::new();
     for (id, function) in program.functions.iter() {
         for (_, value) in function.instructions() {

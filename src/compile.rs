@@ -5,6 +5,7 @@ use frontend::interface::Manifest;
 use frontend::source::{Loader, Position, RawFile, Sources};
 use frontend::typed::{self, UnitKind};
 use llvm_backend::{Error, Output};
+use middle::mir::Limits;
 
 use crate::arguments::{Emit, Input};
 use crate::build::Job;
@@ -56,7 +57,12 @@ pub fn translate(checked: &Checked, job: &Job, emit: Option<Emit>) -> Outcome<Ve
     if emit == Some(Emit::Layout) {
         return Ok(program.layouts().to_string().into_bytes());
     }
-    let options = middle::passes::Options { optimize: code.optimization > 0, skip: code.skip_pass.clone() };
+    let options = middle::passes::Options {
+        optimize: code.optimization > 0,
+        skip: code.skip_pass.clone(),
+        limits: limits(),
+        verify: std::env::var_os("A68LLVM_VERIFY").is_some(),
+    };
     job.tell_times(&middle::passes::run(&mut program, &options));
     let output = match emit {
         Some(Emit::Mir) => return Ok(program.to_string().into_bytes()),
@@ -81,6 +87,11 @@ pub fn translate(checked: &Checked, job: &Job, emit: Option<Emit>) -> Outcome<Ve
     })?;
     job.tell_times(&compiled.timings);
     Ok(compiled.bytes)
+}
+
+/// `A68LLVM_LIMITS` lowers the limits of the analyses, to test that no result depends on them.
+fn limits() -> Limits {
+    std::env::var("A68LLVM_LIMITS").map_or(Limits::default(), |size| Limits::low(size.parse().unwrap_or(2)))
 }
 
 impl Checked {

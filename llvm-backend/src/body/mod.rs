@@ -150,6 +150,7 @@ impl<'ctx> Body<'ctx, '_> {
                 pairs.map(|(a, b)| Ok(self.builder.build_select(self.int(condition), a, b, "")?)).collect()
             }
             Op::Check(ref check) => self.check(check).map(none),
+            Op::Proved(_) => Ok(Vec::new()),
 
             Op::Struct(ref fields) => Ok(fields.iter().flat_map(|&field| self.scalars(field)).collect()),
             Op::Field(whole, field) => {

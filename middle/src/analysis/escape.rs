@@ -1,16 +1,16 @@
 //! Which storage may outlive the activation that generates it.
 //!
-//! A pointer outlives an activation in only two ways: in its result, or by being stored in something older.
+//! In `PROC f = INT: (HEAP INT x := 1; g (x); x)`, `x` may live on the stack unless `g` keeps the name.
+//!
+//! Why it is right: a pointer outlives an activation in only two ways: in its result, or by being stored in something older.
 //! A store into what the storing activation has itself generated is *young*, and is no way out by itself. So all the
-//! frames of Knuth's man-or-boy stay where they are, although each leads to older frames of the same routine.
+//! frames of Knuth's man-or-boy stay where they are, although each leads to older frames of the same routine. A search
+//! that is cut short takes all to escape.
 
 use super::loops::Loops;
 use super::points_to::{Kind, Mark, Node, Object, PointsTo};
 use crate::mir::{Block, Dominators, Function, FunctionId, Op, Program, Value};
 use cranelift_entity::{EntitySet, SecondaryMap};
-
-/// How far a search from one value goes before all that it has not seen is taken to escape.
-const PATIENCE: usize = 2000;
 
 pub struct Escapes {
     /// Reached from a store that is not young, or from the outside.
@@ -21,6 +21,7 @@ pub struct Escapes {
     returned: EntitySet<Object>,
     /// Functions whose results lead too far to follow.
     unclear: EntitySet<FunctionId>,
+    patience: usize,
 }
 
 /// The instruction of this activation that made the storage which an address or a row points into.
@@ -72,7 +73,9 @@ impl Escapes {
         let mut stored = named.clone();
         points_to.reach(frozen, usize::MAX, |object| stored.insert(object));
 
-        let mut escapes = Self { stored, named, returned: EntitySet::new(), unclear: EntitySet::new() };
+        let patience = program.limits.search / 2;
+        let mut escapes =
+            Self { stored, named, returned: EntitySet::new(), unclear: EntitySet::new(), patience };
         for id in program.functions.keys() {
             match escapes.generators_reached(points_to, id, points_to.result(id).iter().copied()) {
                 Some(reached) => {
@@ -92,7 +95,7 @@ impl Escapes {
         nodes: impl IntoIterator<Item = Node>,
     ) -> Option<Vec<(Object, Value)>> {
         let mut reached = Vec::new();
-        let complete = points_to.reach(nodes, PATIENCE, |object| {
+        let complete = points_to.reach(nodes, self.patience, |object| {
             let own = points_to.generator(object).filter(|generator| generator.0 == id);
             reached.extend(own.map(|(_, value)| (object, value)));
             !self.stored.contains(object)

@@ -1,15 +1,17 @@
 //! How long a row is in use within one activation, through all that is made from it or holds it.
 //!
-//! Needs: a callee that holds on to a row value has a `Freeze` or an `Own` of its own for it.
+//! After `[] INT v = a; PROC p = INT: v[1]`, the *holders* of `v` are itself, the frame that it is stored in, and `p`. Its
+//! *window* is all that runs while one of them is still to be used.
+//!
+//! Why it is right: a row can be read only through a value that is made from it or leads to it. If it is stored anywhere but
+//! in storage that dies with this activation, there is no answer; nor is there if a search is cut short. A callee that keeps
+//! the row has a `Freeze` or an `Own` of its own for it.
 
 use super::escape::{Escapes, generator};
 use super::points_to::{Node, Object, PointsTo};
-use crate::mir::{Block, Callee, Dominators, Function, FunctionId, Op, Program, Terminator, Value};
+use crate::mir::{Block, Callee, Dominators, Function, FunctionId, Op, Program, Terminator, TypeId, Value};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// How many values or blocks are looked at for one row, before it is taken to last for ever.
-const PATIENCE: usize = 4000;
 
 /// A place in a block: 0 for its parameters, then its instructions, then its end.
 pub type Point = (Block, usize);
@@ -77,13 +79,14 @@ impl<'a> Lifetimes<'a> {
         let (function, points_to) = (self.function, self.points_to);
         let objects: FxHashSet<Object> = storage.iter().flat_map(|&node| points_to.objects(node)).collect();
         let exposed = storage.iter().any(|&node| points_to.is_exposed(node));
+        // A holder is *boxed* if the row may lie behind a pointer in it, and not only in the value itself.
         let mut holders = FxHashSet::default();
-        let mut waiting = sources.to_vec();
-        while let Some(value) = waiting.pop() {
-            if !holders.insert(value) {
+        let mut waiting: Vec<_> = sources.iter().map(|&source| (source, false)).collect();
+        while let Some((value, boxed)) = waiting.pop() {
+            if !holders.insert((value, boxed)) {
                 continue;
             }
-            if holders.len() > PATIENCE {
+            if holders.len() > self.program.limits.search {
                 return None;
             }
             for &(block, place) in &self.uses[value] {
@@ -91,46 +94,47 @@ impl<'a> Lifetimes<'a> {
                 let Some(&user) = data.instructions.get(place - 1) else {
                     if let Terminator::Jump(target, arguments) = &data.terminator {
                         let pairs = arguments.iter().zip(&function.blocks[*target].parameters);
-                        waiting.extend(pairs.filter(|pair| *pair.0 == value).map(|pair| *pair.1));
+                        waiting.extend(pairs.filter(|pair| *pair.0 == value).map(|pair| (*pair.1, boxed)));
                     }
                     continue;
                 };
                 match *function.op(user) {
                     ref op if stops(op) => {}
                     Op::Store { address, value: stored, .. } if stored == value => {
-                        waiting.push(self.container(address)?)
+                        waiting.push((self.container(address)?, true))
                     }
-                    Op::CopyRow { to, from, .. }
-                        if from == value && self.leads_to(points_to.moved(self.id, user), &objects) =>
+                    Op::CopyRow { to, from, element, .. }
+                        if from == value
+                            && (self.leads_to(points_to.moved(self.id, user), &objects)
+                                || exposed && self.may_carry(element, boxed)) =>
                     {
-                        waiting.push(self.container(to)?);
+                        waiting.push((self.container(to)?, true));
                     }
                     Op::Call { callee: Callee::External(external), .. }
                         if self.program.externals[external].effects.keeps =>
                     {
                         return None;
                     }
-                    _ if self.leads_to(points_to.nodes(self.id, user), &objects) => waiting.push(user),
-                    _ if exposed && self.may_carry(user, value) => waiting.push(user),
+                    _ if self.leads_to(points_to.nodes(self.id, user), &objects) => {
+                        waiting.push((user, boxed))
+                    }
+                    ref op
+                        if exposed
+                            && self.may_carry(function.ty(user), boxed || !matches!(op, Op::Load(_))) =>
+                    {
+                        waiting.push((user, boxed))
+                    }
                     _ => {}
                 }
             }
         }
-        Some(Holders(holders))
+        Some(Holders(holders.into_iter().map(|holder| holder.0).collect()))
     }
 
-    /// Where the storage is not known, types tell: the elements of a row hold it only if they hold rows.
-    fn may_carry(&self, user: Value, operand: Value) -> bool {
-        let layout = self.program.types.layout(self.function.ty(user));
-        match self.function.op(user) {
-            Op::Load(_)
-                if matches!(self.function.op(operand), Op::Step { .. })
-                    && generator(self.function, operand).is_none() =>
-            {
-                layout.has_rows
-            }
-            _ => layout.has_pointers,
-        }
+    /// Where the storage is not known, types tell. A name that is an element of the row does not hold the row.
+    fn may_carry(&self, ty: TypeId, by_pointers: bool) -> bool {
+        let layout = self.program.types.layout(ty);
+        layout.has_rows || by_pointers && layout.has_pointers
     }
 
     fn container(&self, address: Value) -> Option<Value> {
@@ -140,10 +144,11 @@ impl<'a> Lifetimes<'a> {
 
     fn leads_to(&self, nodes: &[Node], objects: &FxHashSet<Object>) -> bool {
         let mut found = false;
-        let complete = self.points_to.reach(nodes.iter().copied(), 200, |object| {
-            found |= objects.contains(&object);
-            !found
-        });
+        let complete =
+            self.points_to.reach(nodes.iter().copied(), self.program.limits.glance / 2, |object| {
+                found |= objects.contains(&object);
+                !found
+            });
         found || !complete
     }
 
@@ -159,7 +164,7 @@ impl<'a> Lifetimes<'a> {
             let mut waiting = self.uses[holder].clone();
             while let Some((block, place)) = waiting.pop() {
                 steps += 1;
-                if steps > 8 * PATIENCE {
+                if steps > 8 * self.program.limits.search {
                     return None;
                 }
                 last.entry(block).and_modify(|last| *last = place.max(*last)).or_insert(place);

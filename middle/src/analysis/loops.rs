@@ -1,4 +1,9 @@
 //! The loops of a function, and how they nest. A loop is known by its head.
+//!
+//! `again: IF c THEN GOTO again FI` is a loop like that of a `WHILE`. A cycle with two ways in, as jumps can make, is not.
+//!
+//! Why it is right: every cycle has a jump back in reverse postorder. If its target dominates it, the loop is all that leads
+//! to that jump without passing the head; if not, the function is marked as tangled.
 
 use crate::mir::{Block, Dominators, Function};
 use cranelift_entity::SecondaryMap;

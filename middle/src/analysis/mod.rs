@@ -5,5 +5,6 @@ pub mod lifetime;
 pub mod loops;
 pub mod ordering;
 pub mod points_to;
+pub mod premises;
 pub mod references;
 pub mod writes;

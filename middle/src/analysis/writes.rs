@@ -1,7 +1,13 @@
 //! What each instruction may write, through all the calls that it makes.
 //!
+//! `PROC bump = VOID: count +:= 1` writes one cell, so a call of it spoils what is known of `count` and of nothing else.
+//!
 //! A set of storage is a `Footprint` of fixed size. In a large program several fields share a bit, which costs
 //! precision but keeps the time linear. All that is exposed has one bit for each kind of type.
+//!
+//! Why it is right: two accesses of one place have a cell in common, by `points_to`, and a cell always has the same bit.
+//! A call leaves out only what its callee writes straight into storage of its own making, which the caller cannot have
+//! known before.
 
 use super::escape::generator;
 use super::points_to::{Mark, Node, Object, PointsTo, Target};
@@ -149,11 +155,11 @@ impl<'a> Writes<'a> {
 
     /// Cells that are first written while young are many, so they keep to the upper half.
     fn number(&mut self, cell: Cell, young: bool) -> usize {
-        let (count, half) = (self.bits.len(), WORDS * 32);
+        let (place, half) = (self.bits.len() % self.program.limits.cells.min(WORDS * 32 - KINDS), WORDS * 32);
         *self.bits.entry(cell).or_insert(match cell {
             Cell::Exposed(kind) => kind,
-            Cell::Field(..) if young => half + count % half,
-            Cell::Field(..) => KINDS + count % (half - KINDS),
+            Cell::Field(..) if young => half + place,
+            Cell::Field(..) => KINDS + place,
         })
     }
 

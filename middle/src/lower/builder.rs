@@ -56,7 +56,7 @@ impl Lowerer<'_> {
 
     fn define(&mut self, op: Op, ty: TypeId) -> Value {
         let site = self.body.span.map_or(Site::Caller, |span| Site::Source(self.site(span)));
-        self.body.values.push(ValueData { op, ty, site, name: None })
+        self.body.values.push(ValueData { op, ty, site, name: None, ground: None })
     }
 
     pub(super) fn site(&mut self, span: Span) -> SiteId {

@@ -1,11 +1,11 @@
 //! The changes to a function that several passes make: new values and blocks, substitution, and copying.
 
 use super::{
-    BinaryOp, Block, BlockData, Constant, Function, FunctionId, Linkage, Op, Overflow, Program, Site,
+    BinaryOp, Block, BlockData, Constant, Function, FunctionId, Ground, Linkage, Op, Overflow, Program, Site,
     Terminator, TypeId, Value, ValueData,
 };
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 impl Program {
     /// Lends one function out, so that it can change while the rest of the program is at hand.
@@ -36,7 +36,7 @@ impl Program {
 impl Function {
     /// A value that stands in no block yet.
     pub fn add(&mut self, op: Op, ty: TypeId, site: Site) -> Value {
-        self.values.push(ValueData { op, ty, site, name: None })
+        self.values.push(ValueData { op, ty, site, name: None, ground: None })
     }
 
     pub fn add_constant(&mut self, constant: Constant, ty: TypeId) -> Value {
@@ -64,28 +64,8 @@ impl Function {
         let value = instructions.remove(0);
         self.values[value].op = Op::Parameter;
         (self.blocks[rest].parameters, self.blocks[rest].instructions) = (vec![value], instructions);
+        self.record_grounds_in(rest);
         rest
-    }
-
-    /// Works a value out again at the end of a block, with those of its operands that are `inside`.
-    /// No copy fails of an overflow.
-    pub fn recompute(
-        &mut self,
-        value: Value,
-        block: Block,
-        inside: &FxHashSet<Value>,
-        copies: &mut FxHashMap<Value, Value>,
-    ) -> Value {
-        if !inside.contains(&value) || copies.contains_key(&value) {
-            return copies.get(&value).copied().unwrap_or(value);
-        }
-        let mut data = self.values[value].clone();
-        data.op.for_each_operand_mut(|operand| *operand = self.recompute(*operand, block, inside, copies));
-        data.op.set_overflow(Overflow::Wraps);
-        let copy = self.values.push(data);
-        self.blocks[block].instructions.push(copy);
-        copies.insert(value, copy);
-        copy
     }
 
     /// The instructions that the entry reaches, each after those that it uses.
@@ -105,6 +85,16 @@ impl Function {
 }
 
 impl Op {
+    /// None if the operation cannot overflow.
+    pub fn overflow(&self) -> Option<Overflow> {
+        use BinaryOp::{Add, Multiply, Subtract};
+        if let Op::Binary(Add(overflow) | Subtract(overflow) | Multiply(overflow), ..) = *self {
+            Some(overflow)
+        } else {
+            None
+        }
+    }
+
     /// Does nothing to an operation that cannot overflow.
     pub fn set_overflow(&mut self, new: Overflow) {
         if let Op::Binary(
@@ -189,7 +179,12 @@ impl Copier {
                 let mut op = from.op(*value).clone();
                 op.for_each_operand_mut(|operand| *operand = self.value(from, *operand, into));
                 *value = self.values[value];
-                into.values[*value].op = op;
+                let copy = &mut into.values[*value];
+                copy.op = op;
+                copy.ground = copy.ground.and_then(|ground| match ground {
+                    Ground::Block(block) => self.blocks.get(&block).copied().map(Ground::Block),
+                    Ground::Check(check) => self.values.get(&check).copied().map(Ground::Check),
+                });
             }
             data.for_each_operand_mut(|operand| *operand = self.value(from, *operand, into));
             for target in data.terminator.targets_mut().into_iter().chain(&mut data.landing) {

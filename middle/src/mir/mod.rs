@@ -6,6 +6,8 @@
 mod debug;
 mod edit;
 mod graph;
+mod grounds;
+mod limits;
 mod op;
 mod print;
 mod types;
@@ -14,9 +16,11 @@ mod verify;
 pub use debug::{Description, Form, Reach, Variable};
 pub use edit::{Copier, Substitution};
 pub use graph::Dominators;
+pub use grounds::Ground;
+pub use limits::Limits;
 pub use op::{
     BinaryOp, Callee, Check, Comparison, Constant, Conversion, Dimension, Fault, Intrinsic, Op, Overflow,
-    Placement, Terminator,
+    Placement, Premise, Terminator,
 };
 pub use types::{Layout, Type, TypeId, Types};
 pub use verify::verify;
@@ -41,6 +45,7 @@ pub struct Program {
     /// No external is given a name that leads to a fixed row of characters in a structure or in another row.
     /// So a string that one finds in storage is never overwritten, but only replaced.
     pub strings_only_replaced: bool,
+    pub limits: Limits,
     /// These two are empty unless a debugger is to be served.
     pub variables: PrimaryMap<VariableId, Variable>,
     pub descriptions: PrimaryMap<DescriptionId, Description>,
@@ -142,6 +147,8 @@ pub struct ValueData {
     pub site: Site,
     /// The program's own name for it.
     pub name: Option<Box<str>>,
+    /// None until the passes start, and in what a pass has just made.
+    pub ground: Option<Ground>,
 }
 
 /// The place to blame for a failed check.

@@ -22,6 +22,8 @@ pub enum Op {
         otherwise: Value,
     },
     Check(Check),
+    /// Stands where a pass has relied on a proof, and makes no code. What follows rests on it as on a check.
+    Proved(Premise),
 
     Struct(Vec<Value>),
     Field(Value, usize),
@@ -45,6 +47,7 @@ pub enum Op {
         environ: Value,
     },
     Code(Value),
+    /// It rests on a test of the code, which tells what kind of frame it is.
     Environ(Value),
 
     /// A row or a row's name. `base` points to the element at the lower bounds.
@@ -270,6 +273,16 @@ pub enum Check {
     },
 }
 
+/// What a proof takes for granted, besides the branches and checks that dominate it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Premise {
+    Nothing,
+    /// That this checked sum, difference or product has not overflowed.
+    Sum(Value),
+    /// That none has, in earlier turns either.
+    Everything,
+}
+
 /// The runtime's codes for what went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Fault {
@@ -336,6 +349,7 @@ macro_rules! operands {
     ($op:expr, $visit:ident) => {
         match $op {
             Op::Parameter | Op::Constant(_) | Op::Site | Op::Generate { .. } => {}
+            Op::Proved(Premise::Nothing | Premise::Everything) => {}
             Op::Convert(_, a)
             | Op::Intrinsic(_, a)
             | Op::Field(a, _)
@@ -358,6 +372,7 @@ macro_rules! operands {
             | Op::Load(a)
             | Op::Describe { address: a, .. }
             | Op::Access { frame: a, .. }
+            | Op::Proved(Premise::Sum(a))
             | Op::Check(Check::NotNil(a) | Check::Callable(a)) => $visit(a),
             Op::Binary(_, a, b)
             | Op::Compare(_, a, b)

@@ -159,6 +159,7 @@ impl Printer<'_> {
             Op::Convert(conversion, _) => format!("convert.{}", word(conversion)),
             Op::Check(Check::Holds { fault, .. }) => format!("check.{}", word(fault)),
             Op::Check(check) => format!("check.{}", variant(check)),
+            Op::Proved(premise) => format!("proved.{}", variant(premise)),
             Op::Field(_, n) | Op::Lower(_, n) | Op::Upper(_, n) | Op::Stride(_, n) => {
                 format!("{}.{n}", variant(op))
             }

@@ -1,7 +1,8 @@
 //! Checks that MIR is well formed.
 //!
 //! In each reachable block: every operand is defined before its use on all paths; operands and results have
-//! the types that their operation asks for; jumps, calls and returns fit their targets.
+//! the types that their operation asks for; jumps, calls and returns fit their targets; and every unchecked
+//! operation is still where its ground has been passed.
 
 use super::{
     Block, Callee, Check, Dominators, Function, Op, Placement, Program, Terminator, Type, TypeId, Value,
@@ -53,7 +54,7 @@ impl Verifier<'_> {
                 return Err(format!("the end of {block} has wrong types: {:?}", data.terminator));
             }
         }
-        Ok(())
+        self.function.hold(&self.program.types)
     }
 
     fn ty(&self, value: Value) -> TypeId {
@@ -79,7 +80,7 @@ impl Verifier<'_> {
         };
         match instruction.op {
             Op::Parameter => false,
-            Op::Constant(_) => true,
+            Op::Constant(_) | Op::Proved(_) => true,
             Op::Site | Op::Generate { .. } => result == TypeId::POINTER,
             Op::Binary(_, a, b) => is(a, result) && is(b, result) && number(result),
             Op::Compare(_, a, b) => is(a, self.ty(b)) && result == TypeId::BOOL,

@@ -2,46 +2,49 @@
 //!
 //! In `a[i] := a[i - 1] + b[i]`, each turn otherwise waits for the store before it. LLVM mends that only in loops
 //! with one exit, and every check of an overflow is another.
+//!
+//! Why it is right: the store is the only write in the loop that can reach the load, every turn makes it, and its address
+//! is the load's of the next turn. The first turn's load is made before the loop, if `early` allows that with no test.
 
+use super::early::{Early, Prologue};
 use super::simplify::{self, is_repeatable};
 use super::version::Polynomial;
 use crate::analysis::loops::Loops;
 use crate::analysis::points_to::PointsTo;
 use crate::analysis::writes::Writes;
 use crate::mir::{
-    BinaryOp, Block, Dominators, Function, FunctionId, Op, Program, Substitution, Terminator, Value,
+    BinaryOp, Block, Dominators, Function, FunctionId, Op, Program, Substitution, Terminator, Types, Value,
 };
 use cranelift_entity::SecondaryMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 struct Carry {
     head: Block,
     /// The one jump into the loop, and the one back to its head.
     entrance: Block,
     latch: Block,
-    load: Value,
-    stored: Value,
+    /// Each load, with what is stored for it.
+    loads: Vec<(Value, Value)>,
+    early: Early,
 }
 
 pub fn run(program: &mut Program) {
     let points_to = PointsTo::new(program);
     let writes = Writes::new(program, &points_to);
-    let found: Vec<_> = program
-        .functions
-        .iter()
-        .map(|(id, function)| (id, find(&points_to, &writes, id, function)))
-        .collect();
+    let found: Vec<_> =
+        program.functions.keys().map(|id| (id, find(program, &points_to, &writes, id))).collect();
     for (id, carries) in found.into_iter().filter(|(_, carries)| !carries.is_empty()) {
         program.edit(id, |program, function| {
             let mut substitution = Substitution::default();
-            carries.iter().for_each(|carry| apply(function, carry, &mut substitution));
+            carries.iter().for_each(|carry| apply(&mut program.types, function, carry, &mut substitution));
             substitution.apply(function);
             simplify::function(&program.types, function);
         });
     }
 }
 
-fn find(points_to: &PointsTo, writes: &Writes, id: FunctionId, function: &Function) -> Vec<Carry> {
+fn find(program: &Program, points_to: &PointsTo, writes: &Writes, id: FunctionId) -> Vec<Carry> {
+    let function = &program.functions[id];
     let dominators = Dominators::new(function);
     let loops = Loops::new(function, &dominators);
     let outer: FxHashSet<Block> = loops.heads.iter().filter_map(|&head| loops.parent(head)).collect();
@@ -56,33 +59,39 @@ fn find(points_to: &PointsTo, writes: &Writes, id: FunctionId, function: &Functi
         let written: Vec<_> = body.iter().map(|&(_, value)| writes.of(id, value)).collect();
         let mut changing: FxHashSet<Value> =
             body.iter().map(|place| place.1).chain(parameters.iter().copied()).collect();
-        // Up to the first check or call, the first turn is sure to load what can be loaded before the loop.
-        let sure = body.iter().take_while(|&&(block, value)| {
-            block == head && !matches!(function.op(value), Op::Check(_) | Op::Call { .. })
-        });
-        for (place, &(_, value)) in sure.enumerate() {
+        let (mut early, mut loads) = (Early::new(function, &[head], false), Vec::new());
+        parameters.iter().for_each(|&parameter| early.admit_parameter(parameter));
+        for (place, &(_, value)) in body.iter().take_while(|place| place.0 == head).enumerate() {
             let mut fixed = true;
             function.op(value).for_each_operand(|operand| fixed &= !changing.contains(&operand));
             let Op::Load(address) = *function.op(value) else {
+                early.pass_proof(function, value);
+                early.admit(program, function, value);
                 if fixed && is_repeatable(function.op(value)) {
                     changing.remove(&value);
                 }
                 continue;
             };
             let affecting = writes.affecting(points_to.node(id, address), function.ty(value));
-            match (0..body.len()).filter(|&writer| written[writer].meets(&affecting)).collect::<Vec<_>>()[..]
-            {
+            let writers: Vec<_> =
+                (0..body.len()).filter(|&writer| written[writer].meets(&affecting)).collect();
+            let admitted =
+                writers.iter().all(|&writer| writer > place) && early.admit(program, function, value);
+            match writers[..] {
                 [] if fixed => _ = changing.remove(&value),
-                [writer] if writer > place && dominators.dominates(body[writer].0, latch) => {
+                [writer] if admitted && dominators.dominates(body[writer].0, latch) => {
                     if let Op::Store { address: target, value: stored, .. } = *function.op(body[writer].1)
                         && function.ty(stored) == function.ty(value)
                         && is_next(function, &changing, (head, latch), address, target).is_some()
                     {
-                        carries.push(Carry { head, entrance, latch, load: value, stored });
+                        loads.push((value, stored));
                     }
                 }
                 _ => {}
             }
+        }
+        if !loads.is_empty() {
+            carries.push(Carry { head, entrance, latch, loads, early });
         }
     }
     carries
@@ -132,22 +141,19 @@ fn polynomial(
     }
 }
 
-fn apply(
-    function: &mut Function,
-    &Carry { head, entrance, latch, load, stored }: &Carry,
-    substitution: &mut Substitution,
-) {
-    let first = function.blocks[entrance].terminator.operands().iter().copied();
-    let mut copies: FxHashMap<Value, Value> =
-        function.blocks[head].parameters.iter().copied().zip(first).collect();
-    let inside: FxHashSet<Value> = function.blocks[head].instructions.iter().copied().collect();
-    let initial = function.recompute(load, entrance, &inside, &mut copies);
-    let parameter = function.add(Op::Parameter, function.ty(load), function.values[load].site);
-    function.blocks[head].parameters.push(parameter);
-    for (from, argument) in [(entrance, initial), (latch, stored)] {
-        if let Terminator::Jump(_, arguments) = &mut function.blocks[from].terminator {
-            arguments.push(argument);
+fn apply(types: &mut Types, function: &mut Function, carry: &Carry, substitution: &mut Substitution) {
+    let &Carry { head, entrance, latch, ref loads, ref early } = carry;
+    let first = function.blocks[entrance].terminator.operands().to_vec();
+    let mut prologue = Prologue::new(function, early, entrance, &first, None);
+    let initial: Vec<Value> = loads.iter().map(|&(load, _)| prologue.value(types, load)).collect();
+    for (&(load, stored), initial) in loads.iter().zip(initial) {
+        let parameter = function.add(Op::Parameter, function.ty(load), function.values[load].site);
+        function.blocks[head].parameters.push(parameter);
+        for (from, argument) in [(entrance, initial), (latch, stored)] {
+            if let Terminator::Jump(_, arguments) = &mut function.blocks[from].terminator {
+                arguments.push(argument);
+            }
         }
+        substitution.replace(load, parameter);
     }
-    substitution.replace(load, parameter);
 }

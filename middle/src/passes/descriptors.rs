@@ -1,6 +1,11 @@
 //! Replaces a lower bound or a stride by a constant, if every row that can get there has that one.
 //!
-//! A parameter that is never given a column of a matrix then has packed elements, and its loops can be vectorized.
+//! In `PROC sum = ([] REAL a)`, if `a` is never given a column of a matrix, its elements are packed, and its loops can be
+//! vectorized.
+//!
+//! Why it is right: `points_to` follows these numbers as it does pointers, from each place where a descriptor is made.
+//! Zeroed storage counts as a row from 1 to 0, whose stride no result may depend on. `copies` has run, so no row is still to
+//! be given other strides by a copy.
 
 use super::simplify;
 use crate::analysis::points_to::PointsTo;

@@ -1,4 +1,10 @@
 //! Makes a call of a routine direct if only one function can be its code, or chooses among a few small ones.
+//!
+//! If `f` is only ever `sin` or a closure, `f (x)` becomes a test of its code and two direct calls, which can be inlined.
+//!
+//! Why it is right: `points_to` gives every function that can be the code, or says that it cannot tell, and a routine
+//! without code has failed its check already. Each call takes the environ after its own test, on which that rests: the
+//! environ of another routine is another kind of frame.
 
 use super::inline;
 use crate::analysis::points_to::PointsTo;
@@ -42,10 +48,9 @@ pub fn run(program: &mut Program) {
 
 fn choose(function: &mut Function, mut block: Block, position: usize, callees: &[FunctionId]) {
     let call = function.values[function.blocks[block].instructions[position]].clone();
-    let Op::Call { callee: Callee::Routine(routine), mut arguments } = call.op else { return };
+    let Op::Call { callee: Callee::Routine(routine), arguments } = call.op else { return };
     let rest = function.cut(block, position);
     let code = function.append(block, Op::Code(routine), TypeId::POINTER, call.site);
-    arguments.insert(0, function.append(block, Op::Environ(routine), TypeId::POINTER, call.site));
     for (index, &callee) in callees.iter().enumerate() {
         let mut chosen = block;
         if index + 1 < callees.len() {
@@ -60,7 +65,9 @@ fn choose(function: &mut Function, mut block: Block, position: usize, callees: &
             function.blocks[block].terminator = Terminator::Branch { condition, then, otherwise };
             (chosen, block) = (then, otherwise);
         }
-        let direct = Op::Call { callee: Callee::Function(callee), arguments: arguments.clone() };
+        let environ = function.append_resting(chosen, Op::Environ(routine), TypeId::POINTER, call.site);
+        let direct =
+            Op::Call { callee: Callee::Function(callee), arguments: [&[environ], &arguments[..]].concat() };
         let result = function.append(chosen, direct, call.ty, call.site);
         function.blocks[chosen].terminator = Terminator::Jump(rest, vec![result]);
     }

@@ -1,7 +1,11 @@
 //! Makes the most of the declarations of the outermost ranges, which are globals if any routine uses them.
 //!
 //! One that only the particular program still uses becomes a local. One that is stored once, before anything can
-//! load it, passes on all that is constant in its value: a number, the code of a routine, or the bounds of a row.
+//! load it, passes on all that is constant in its value: after `[10] INT a`, every routine knows the bounds of `a`.
+//!
+//! Why it is right: the particular program runs once, so its local is as good as a global. A global whose address is only
+//! loaded from and stored to has no other writer. A routine cannot run before it is first mentioned, so if the one store
+//! dominates every mention, each load finds a value of that store, whose constant parts never vary.
 
 use super::promote;
 use crate::analysis::references::{components, in_op, mentions, roots};
@@ -242,10 +246,10 @@ fn rebuild_loads(function: &mut Function, source: &Function, known: &[(Value, Va
             if let Some(stored @ (Op::Constant(_) | Op::Row { .. } | Op::Routine { .. })) =
                 known.get(&load).map(|&value| source.op(value))
             {
-                let loaded = function.append(block, data.op, data.ty, data.site);
+                let loaded = function.append_resting(block, data.op, data.ty, data.site);
                 let mut part = |stored: Value, op: Op| match source.op(stored) {
                     Op::Constant(constant) => function.add_constant(constant.clone(), source.ty(stored)),
-                    _ => function.append(block, op, source.ty(stored), data.site),
+                    _ => function.append_resting(block, op, source.ty(stored), data.site),
                 };
                 let op = match *stored {
                     Op::Routine { code, environ } => {

@@ -1,7 +1,11 @@
 //! Puts the bodies of small routines, and of those that are called once, in place of their calls.
 //!
-//! LLVM inlines too, but later. This pass is for what only MIR knows: frames that become values, rows whose
-//! bounds become known, generators that get a site of their own, and checks that can leave a loop.
+//! LLVM inlines too, but later. This pass is for what only MIR knows. In `sum (a[2 : n])`, the bounds of the parameter
+//! become known, its checks can leave the loop, and a frame or a generator gets a site of its own.
+//!
+//! Why it is right: the copied blocks run just when the call would have, and a jump out of them lands where one out of the
+//! call would. Where storage lives is decided later, for each copy by itself. Callees are filled first and never into
+//! their own cycle, and `unfold` has a fixed number of rounds, so the work is bounded.
 
 use super::{promote, prune};
 use crate::analysis::loops::Loops;
@@ -20,6 +24,7 @@ const GIVEN_ROUTINE: usize = 150;
 const LARGEST: usize = 1500;
 /// The size to which a recursive routine may grow.
 const UNFOLDED: usize = 70;
+const DEEPEST: usize = 4;
 
 pub fn run(program: &mut Program) {
     prune::run(program);
@@ -60,8 +65,12 @@ pub fn unfold(program: &mut Program) {
             continue;
         }
         program.edit(id, |program, function| {
-            while size(function) + own_size * calls(function).len() <= UNFOLDED && !calls(function).is_empty()
-            {
+            // The size alone is no bound: all that is inlined may fold away.
+            for _ in 0..DEEPEST {
+                let count = calls(function).len();
+                if count == 0 || size(function) + own_size * count > UNFOLDED {
+                    break;
+                }
                 for (block, position) in calls(function) {
                     inline(program, function, &original, (block, position), Site::Caller);
                 }
@@ -93,6 +102,7 @@ pub fn size(function: &Function) -> usize {
                 | Field(..)
                 | FieldAddress { .. }
                 | Step { .. }
+                | Proved(_)
         )
     };
     function.instructions().filter(|&(_, value)| !free(function.op(value))).count()

@@ -1,6 +1,10 @@
 //! Replaces a load by what an earlier load or store had at that address, if nothing between can have written there.
 //!
 //! After `read (n); [n] INT a`, the `n` of `FOR i TO n` is then the row's own bound, and the subscripts can be proved.
+//!
+//! Why it is right: the earlier access dominates the load, and every way between them runs through the blocks on the way
+//! down the dominator tree, or through those that lead from one of these to the next. No write in any of them meets the
+//! load's cells. A way that is too long to follow writes everything.
 
 use super::simplify;
 use crate::analysis::points_to::PointsTo;
@@ -8,9 +12,6 @@ use crate::analysis::writes::{Footprint, Writes};
 use crate::mir::{Block, Callee, Dominators, FunctionId, Op, Program, Substitution, TypeId, Value};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// How many blocks or writes are looked through before all is taken to have changed.
-const PATIENCE: usize = 400;
 
 /// What may happen to storage at one instruction, or on the ways into a block.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -56,7 +57,7 @@ fn known_loads(program: &Program, points_to: &PointsTo, writes: &Writes, id: Fun
     let mut seen = FxHashMap::<(Value, TypeId), Vec<(Block, usize, Value)>>::default();
     for block in dominators.preorder() {
         while events.pop_if(|(above, _)| !dominators.dominates(*above, block)).is_some() {}
-        let joined = on_the_way(&dominators, &blocks, block);
+        let joined = on_the_way(&dominators, &blocks, block, program.limits.glance);
         events.extend((joined != Event::default()).then_some((block, joined)));
         for &instruction in &function.blocks[block].instructions {
             let event = event(instruction);
@@ -75,7 +76,7 @@ fn known_loads(program: &Program, points_to: &PointsTo, writes: &Writes, id: Fun
                 let wide = program.types.layout(ty).size > 8;
                 let spoils =
                     |(_, event): &(Block, Event)| event.written.meets(&affecting) || wide && event.calls;
-                if events.len() - since <= PATIENCE && !events[since..].iter().any(spoils) {
+                if events.len() - since <= program.limits.glance && !events[since..].iter().any(spoils) {
                     substitution.replace(instruction, known);
                 }
             }
@@ -86,11 +87,16 @@ fn known_loads(program: &Program, points_to: &PointsTo, writes: &Writes, id: Fun
 }
 
 /// All that may happen between the end of a block's dominator and its own start.
-fn on_the_way(dominators: &Dominators, blocks: &SecondaryMap<Block, Event>, block: Block) -> Event {
+fn on_the_way(
+    dominators: &Dominators,
+    blocks: &SecondaryMap<Block, Event>,
+    block: Block,
+    patience: usize,
+) -> Event {
     let mut event = Event::default();
     let (mut waiting, mut seen) = (dominators.predecessors[block].clone(), FxHashSet::default());
     while let Some(before) = waiting.pop() {
-        if seen.len() > PATIENCE {
+        if seen.len() > patience {
             return Event { written: Footprint::ALL, calls: true };
         }
         if Some(before) != dominators.parent(block) && seen.insert(before) {

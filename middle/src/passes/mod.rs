@@ -5,6 +5,7 @@ mod carry;
 mod copies;
 mod descriptors;
 mod devirtualize;
+mod early;
 mod globals;
 mod inline;
 mod loads;
@@ -18,7 +19,7 @@ mod simplify;
 mod specialize;
 mod version;
 
-use crate::mir::{Program, verify};
+use crate::mir::{Limits, Program, verify};
 use std::time::{Duration, Instant};
 
 #[derive(Clone, Debug, Default)]
@@ -27,11 +28,15 @@ pub struct Options {
     pub optimize: bool,
     /// Optional passes to leave out.
     pub skip: Vec<String>,
+    pub limits: Limits,
+    /// Verify the MIR after each pass, as a debug build always does.
+    pub verify: bool,
 }
 
 /// Runs the passes, and gives the time that each took.
 pub fn run(program: &mut Program, options: &Options) -> Vec<(&'static str, Duration)> {
     let mut timings = Vec::new();
+    program.limits = options.limits;
     for (index, pass) in PASSES.iter().enumerate() {
         let is_earlier = |name: &&str| PASSES[..index].iter().any(|earlier| earlier.name == *name);
         debug_assert!(pass.after.iter().all(is_earlier), "the pass {} is out of order", pass.name);
@@ -39,7 +44,9 @@ pub fn run(program: &mut Program, options: &Options) -> Vec<(&'static str, Durat
             let start = Instant::now();
             (pass.run)(program);
             timings.push((pass.name, start.elapsed()));
-            debug_assert_eq!(verify(program), Ok(()), "after the pass {}", pass.name);
+            if options.verify || cfg!(debug_assertions) {
+                assert_eq!(verify(program), Ok(()), "after the pass {}", pass.name);
+            }
         }
     }
     timings

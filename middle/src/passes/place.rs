@@ -1,6 +1,11 @@
 //! Moves the storage that dies with its activation from the heap to the stack.
 //!
-//! Promises: an activation of a recursive routine grows by little, and no other by much, whatever the size of its rows.
+//! The row of `PROC f = (INT n) INT: ([n] INT a; fill (a); sum (a))` is in a buffer of the activation if it fits, and is
+//! otherwise borrowed from the heap and given back.
+//!
+//! Why it is right: `escape` has shown that nothing can reach the storage once the activation has ended, or once the
+//! generator is elaborated again, so one place serves all its elaborations. An activation of a recursive routine grows
+//! by little, and no other by much, whatever the size of its rows.
 
 use crate::analysis::escape::Escapes;
 use crate::analysis::loops::Loops;

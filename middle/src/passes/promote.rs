@@ -1,7 +1,10 @@
 //! Turns storage that is only loaded and stored into values, field by field.
 //!
-//! Parameters go at the iterated dominance frontier of the stores, within what the generator dominates.
-//! Limit: a landing block has no parameters, so what would need one there stays in storage.
+//! In `INT s := 0; FOR i TO n DO s +:= i OD`, `s` becomes a parameter of the loop's head.
+//!
+//! Why it is right: the address goes nowhere, so the loads and stores in this function are all that there are. Parameters go
+//! at the iterated dominance frontier of the stores, within what the generator dominates, and a load before any store
+//! finds zeroes. A landing block has no parameters, so what would need one there stays in storage.
 
 use super::simplify;
 use crate::mir::{
@@ -17,6 +20,7 @@ const ROUNDS: usize = 6;
 pub fn run(program: &mut Program) {
     program.edit_each(|program, _, function| {
         free_entry(function);
+        function.record_grounds();
         tidy(&program.types, function);
     });
     super::prune::run(program);

@@ -1,4 +1,7 @@
-//! Drops the functions that nothing uses, and numbers the rest afresh.
+//! Drops the functions that nothing uses, such as one that has been inlined everywhere, and numbers the rest afresh.
+//!
+//! Why it is right: a function can run only if it is exported, is the particular program, or is mentioned in a global or in
+//! a function that can run.
 
 use crate::analysis::references::{mentions, reachable, roots};
 use crate::mir::{Callee, Constant, FunctionId, Op, Program};

@@ -1,7 +1,10 @@
 //! Divides storage into regions that no load or store spans, so that LLVM knows which accesses cannot meet.
 //!
-//! A row's descriptor, its elements, another row's elements and each field of a structure are in different
-//! regions, unless some one instruction may reach both.
+//! In `a[i] := b[i]`, the store then does not make LLVM load the descriptors again: a row's descriptor, its elements,
+//! another row's elements and each field of a structure are in different regions, unless one instruction may reach both.
+//!
+//! Why it is right: two accesses of one place have a cell in common, and all the cells of an access are put in one region.
+//! What the runtime and the allocator do has no region, and so may meet anything.
 
 use crate::analysis::points_to::{Node, PointsTo};
 use crate::analysis::writes::{Cell, cells};

@@ -1,11 +1,15 @@
 //! Turns a choice between short computations into straight code, although they may overflow.
 //!
 //! LLVM keeps the branch in `IF x > 0 THEN count +:= 1 FI`, because the sum is checked. As `count + (x > 0 | 1 | 0)` it
-//! fails in just the same cases, and there is no branch to mispredict.
+//! has no branch to mispredict.
+//!
+//! Why it is right: an arm holds only what `early` lets run anywhere, and checked sums. Such a sum gets 0 as its second
+//! operand when its arm is not chosen, so it fails in just the same cases, with the same operands.
 
+use super::early::{self, Need};
 use super::simplify::{self, may_overflow};
 use crate::mir::{
-    BinaryOp, Block, Constant, Function, Op, Overflow, Program, Terminator, Type, Types, Value,
+    BinaryOp, Block, Constant, Function, Ground, Op, Overflow, Program, Terminator, Type, Value,
 };
 use cranelift_entity::SecondaryMap;
 
@@ -23,9 +27,7 @@ pub fn run(program: &mut Program) {
                 .iter()
                 .flat_map(|&block| function.blocks[block].successors())
                 .for_each(|next| entries[next] += 1);
-            if order.iter().filter_map(|&block| flatten(&program.types, function, &entries, block)).count()
-                == 0
-            {
+            if order.iter().filter_map(|&block| flatten(program, function, &entries, block)).count() == 0 {
                 break;
             }
             simplify::function(&program.types, function);
@@ -34,11 +36,12 @@ pub fn run(program: &mut Program) {
 }
 
 fn flatten(
-    types: &Types,
+    program: &Program,
     function: &mut Function,
     entries: &SecondaryMap<Block, usize>,
     block: Block,
 ) -> Option<()> {
+    let types = &program.types;
     let Terminator::Branch { condition, then, otherwise } = function.blocks[block].terminator else {
         return None;
     };
@@ -51,10 +54,12 @@ fn flatten(
     let (join, results): (Block, Vec<(Value, Value)>) =
         (*join, first.iter().copied().zip(second.iter().copied()).collect());
     let mut differing = results.iter().filter(|(a, b)| a != b);
+    let instructions = || arms.iter().flat_map(|arm| &arm.instructions).copied();
+    let work = || instructions().filter(|&value| !matches!(function.op(value), Op::Proved(_)));
     let short = join == *same
         && entries[then] + entries[otherwise] == 2
-        && arms[0].instructions.len() + arms[1].instructions.len() <= LONGEST
-        && arms.iter().flat_map(|arm| &arm.instructions).all(|&value| is_cheap(types, function, value))
+        && work().count() <= LONGEST
+        && work().all(|value| is_cheap(program, function, value))
         && differing.clone().count() <= MOST_RESULTS
         && differing.all(|&(result, _)| matches!(types[function.ty(result)], Type::Bool | Type::Int(..=64)));
     if !short {
@@ -74,6 +79,8 @@ fn flatten(
                     function.values[value].op = Op::Binary(op, a, b);
                     harmless.extend((!matches!(op, BinaryOp::Multiply(_))).then_some((value, a)));
                 }
+                // What it stood for now wraps, but a later proof may have built on it.
+                Op::Proved(_) => function.values[value].ground = Some(Ground::Block(block)),
                 _ => function.values[value].op.set_overflow(Overflow::Wraps),
             }
             function.blocks[block].instructions.push(value);
@@ -89,18 +96,19 @@ fn flatten(
     Some(())
 }
 
-/// Whether it costs little, and means something whatever its operands are.
-fn is_cheap(types: &Types, function: &Function, value: Value) -> bool {
+/// Whether it costs little, and may run where its arm is not chosen.
+fn is_cheap(program: &Program, function: &Function, value: Value) -> bool {
     use BinaryOp::*;
-    matches!(types[function.ty(value)], Type::Bool | Type::Int(..=64))
-        && match *function.op(value) {
-            Op::Binary(Divide | Remainder | DivideUnsigned | RemainderUnsigned, _, divisor) => {
-                function.integer(divisor).is_some_and(|divisor| divisor > 0 && divisor.count_ones() == 1)
-            }
-            Op::Binary(ShiftLeft | ShiftRight, _, places) => {
-                function.integer(places).is_some_and(|places| (0..16).contains(&places))
-            }
-            Op::Binary(..) | Op::Compare(..) | Op::Select { .. } => true,
-            _ => false,
+    let (op, ty) = (function.op(value), function.ty(value));
+    let cheap = match *op {
+        Op::Binary(Divide | Remainder | DivideUnsigned | RemainderUnsigned, _, divisor) => {
+            function.integer(divisor).is_some_and(|divisor| divisor.count_ones() == 1)
         }
+        Op::Binary(..) | Op::Compare(..) | Op::Select { .. } => true,
+        _ => false,
+    };
+    cheap
+        && matches!(program.types[ty], Type::Bool | Type::Int(..=64))
+        && (may_overflow(&program.types, op, ty)
+            || early::need(program, function, value) == Some(Need::Nothing))
 }

@@ -1,9 +1,13 @@
 //! Makes a copy of a routine for each known routine that it is given and calls, so that the call is direct.
 //!
-//! A recursive sort that hands its comparison on then calls its own copy.
+//! `sort (a, less)` calls a copy of `sort` in which the comparison is `less`. If that hands it on to itself, it calls the
+//! copy.
+//!
+//! Why it is right: the copy is called only with an argument that has just been made of that code, and it still takes
+//! the environ from the argument. Only originals are copied, each a few times, so the work is bounded.
 
 use super::{inline, simplify};
-use crate::mir::{Callee, Function, FunctionId, Linkage, Op, Program, Substitution, TypeId};
+use crate::mir::{Callee, Function, FunctionId, Ground, Linkage, Op, Program, Substitution, TypeId};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -87,6 +91,7 @@ fn specialized(program: &Program, (original, known): &Key, number: usize) -> Fun
         let (site, new) = (copy.values[old].site, copy.values.push(copy.values[old].clone()));
         copy.blocks[Function::ENTRY].parameters[index] = new;
         let environ = copy.add(Op::Environ(new), TypeId::POINTER, site);
+        copy.values[environ].ground = Some(Ground::Block(Function::ENTRY));
         let routine = copy.add(Op::Routine { code, environ }, TypeId::ROUTINE, site);
         prologue.extend([environ, routine]);
         substitution.replace(old, routine);

@@ -215,6 +215,7 @@ impl Gatherer<'_> {
             | Op::Convert(..)
             | Op::Intrinsic(..)
             | Op::Check(_)
+            | Op::Proved(_)
             | Op::Tag(_)
             | Op::Lower(..)
             | Op::Upper(..)

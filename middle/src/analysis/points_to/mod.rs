@@ -1,9 +1,12 @@
 //! Where each pointer of the whole program may point, which routines each call may reach, and which lower bounds
 //! and strides each row may have.
 //!
-//! The analysis is by inclusion, so two rows stay apart even if one routine takes both. It tells fields apart, but not
-//! elements, calls or points in time.
-//! Needs: storage is reached with the types that it was generated with.
+//! After `[n] INT a, b; sum (a); sum (b)`, the parameter of `sum` may point to either row, but `a` only to its own: the
+//! analysis is by inclusion. It tells fields apart, but not elements, calls or points in time.
+//!
+//! Why it is right: each way in which a value gets from one place to another is a constraint, so by induction on a run,
+//! each pointer is to one of its node's targets, or else to something exposed and the node has `Target::Unknown`. That needs
+//! storage to be reached with the types that it was generated with, and externals to do no more than their `Effects` say.
 
 mod constraints;
 mod leaves;
@@ -45,7 +48,7 @@ pub struct Level {
 impl PointsTo {
     pub fn new(program: &Program) -> Self {
         let mut result = Self {
-            solver: Solver::new(program.strings_only_replaced),
+            solver: Solver::new(program.strings_only_replaced, program.limits.targets),
             leaves: Leaves::default(),
             values: SecondaryMap::new(),
             pool: Vec::new(),

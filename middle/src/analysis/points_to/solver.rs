@@ -1,14 +1,14 @@
 //! Sets of targets, the constraints between them, and their least solution.
 //!
-//! A set holds at most `MOST_TARGETS`, which keeps the time linear. What does not fit is *exposed*, as is all that
-//! other objects or the runtime can get hold of, and `Target::Unknown` stands for anything that is exposed.
+//! A set holds at most `Limits::targets`, which keeps the time linear. What does not fit is *exposed*, as is all that
+//! other objects or the runtime can get hold of, and `Target::Unknown` stands for anything that is exposed. So all that
+//! an exposed object holds is exposed, and it may hold anything that is. An exposed routine may be called with anything,
+//! and whoever takes the environ out of an unknown routine may get that of any exposed one.
 
 use super::leaves::{Kind, Leaf};
 use crate::mir::{FunctionId, TypeId, Types, Value};
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-const MOST_TARGETS: usize = 96;
 
 /// Holds the targets of one leaf of a value, or of storage.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -113,8 +113,11 @@ pub struct Solver {
     pub objects: PrimaryMap<Object, ObjectData>,
     pub interfaces: SecondaryMap<FunctionId, Interface>,
     pub calls: Vec<Call>,
-    /// The nodes whose targets are exposed, or are the environs of exposed routines.
+    /// The environs of the exposed routines.
     pub leaks: Vec<Node>,
+    /// All the environs of exposed routines, once one has been asked for.
+    environs: Option<Node>,
+    most_targets: usize,
     cells: FxHashMap<(Object, u32, TypeId), Node>,
     called_back: FxHashSet<(Node, usize)>,
     strings_only_replaced: bool,
@@ -122,8 +125,8 @@ pub struct Solver {
 }
 
 impl Solver {
-    pub fn new(strings_only_replaced: bool) -> Self {
-        let mut solver = Self { strings_only_replaced, ..Self::default() };
+    pub fn new(strings_only_replaced: bool, most_targets: usize) -> Self {
+        let mut solver = Self { strings_only_replaced, most_targets, ..Self::default() };
         solver.node();
         solver.node_of(Target::Unknown);
         solver.object(TypeId::VOID, None);
@@ -171,7 +174,7 @@ impl Solver {
 
     pub fn add(&mut self, node: Node, target: Target) {
         let data = &mut self.nodes[node];
-        let most = if matches!(target, Target::Number(_)) { 2 } else { MOST_TARGETS };
+        let most = if matches!(target, Target::Number(_)) { 2 } else { self.most_targets };
         if data.targets.contains(&target) {
         } else if data.targets.len() < most || target == Target::Unknown {
             data.targets.push(target);
@@ -219,6 +222,10 @@ impl Solver {
             offset == 0 || u64::from(offset) < types.layout(self.objects[object].ty).size
         };
         match (constraint, target) {
+            (Constraint::Part { environ: true, to }, Target::Unknown) => {
+                let environs = self.exposed_environs();
+                self.constrain(environs, Constraint::Flow(to));
+            }
             (Constraint::Flow(to), _)
             | (Constraint::Offset(_, to), Target::Unknown | Target::Place(Object::CONSTANT, _))
             | (Constraint::Load(_, to) | Constraint::Part { to, .. }, Target::Unknown) => {
@@ -269,7 +276,10 @@ impl Solver {
                 }
             }
             (Constraint::Mark(mark @ (Mark::Exposed | Mark::Called)), Target::Routine { code, environ }) => {
-                self.leaks.extend((mark == Mark::Exposed).then_some(environ));
+                if mark == Mark::Exposed {
+                    self.leaks.push(environ);
+                    self.environs.into_iter().for_each(|all| self.constrain(environ, Constraint::Flow(all)));
+                }
                 // What foreign code calls has no environ, and takes an argument in its place.
                 let first = usize::from(environ != Node::EMPTY);
                 if self.called_back.insert((code, first)) {
@@ -280,6 +290,15 @@ impl Solver {
             (Constraint::Callback(first), Target::Code(function)) => self.open(function, first),
             _ => {}
         }
+    }
+
+    fn exposed_environs(&mut self) -> Node {
+        if let Some(all) = self.environs {
+            return all;
+        }
+        let all = self.node_of(Target::Unknown);
+        self.leaks.clone().into_iter().for_each(|environ| self.constrain(environ, Constraint::Flow(all)));
+        *self.environs.insert(all)
     }
 
     fn cell(&mut self, object: Object, offset: u32, leaf: Leaf) -> Node {

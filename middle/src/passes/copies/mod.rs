@@ -1,9 +1,15 @@
 //! Decides which rows must really be copied, and leaves no `Freeze` or `Own`.
 //!
+//! In `[] INT v = a; a[1] := 0; print (v)`, `v` must be a copy. With the last two phrases exchanged it need not be.
+//!
 //! A `Freeze` goes if the storage never changes, or if nothing else can reach it any more, or if no write reaches
 //! it while the value is in use. An `Own` goes if neither its source nor the variable is ever written in place,
 //! so that they can *share*; or if the source is fresh and is not used again, so that it can *move*.
 //! What stays becomes a call of its `copy`, perhaps under a test for an overlap.
+//!
+//! Why it is right: a copy can be told from its source only by a write to one and a later read of the other, or by
+//! comparing their names, and each case rules that out. A `Freeze` is judged as if all the others had gone, so no
+//! verdict leans on another. Rows that are shared anywhere never move. Whatever an analysis cannot tell is copied.
 
 mod origins;
 mod overlap;
@@ -16,7 +22,7 @@ use crate::analysis::writes::{Footprint, Writes, write};
 use crate::mir::{Callee, FunctionId, Op, Program, Substitution, Value};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use origins::{arguments, fresh_results, origins};
-use overlap::{Name, Names, Search, Start};
+use overlap::{Age, Name, Names, Search, Start};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::LazyCell;
 
@@ -198,13 +204,16 @@ impl Judge<'_> {
         }
         let (callees, loaded) = Default::default();
         let mut search = Search { program, points_to, writes: &self.writes, threats, callees, loaded };
-        let at_hand =
-            |value| lifetimes.precedes(value, freeze) && !window.entered.contains(&lifetimes.home(value).0);
-        let mut names = search.names(id, &writers, &at_hand)?;
+        let age = |value| match lifetimes.precedes(value, freeze) {
+            true if window.entered.contains(&lifetimes.home(value).0) => Age::Both,
+            true => Age::Earlier,
+            false => Age::Later,
+        };
+        let mut names = search.names(id, &writers, &age)?;
         names.retain(|name, _| !name.generator(function).is_some_and(is_later));
         let can_fetch = |name: &Name| match name.start {
             _ if !name.path.is_empty() && search.loaded.meets(&all) => false,
-            Start::Value(start) => at_hand(start),
+            Start::Value(start) => age(start) == Age::Earlier,
             Start::Global(_) => true,
         };
         let can_test = overlap::can_test(&program.types, function.ty(freeze)) && names.keys().all(can_fetch);
@@ -262,7 +271,7 @@ impl Judge<'_> {
             }
         }
         let mut apart = distinct.len() == objects.len();
-        self.points_to.reach(others, 2000, |object| {
+        self.points_to.reach(others, self.program.limits.search / 2, |object| {
             apart &= !distinct.contains(&object);
             apart
         }) && apart

@@ -38,7 +38,7 @@ pub fn origins(
         if !seen.insert(value) {
             continue;
         }
-        if seen.len() > 200 {
+        if seen.len() > program.limits.glance / 2 {
             return None;
         }
         match *function.op(value) {

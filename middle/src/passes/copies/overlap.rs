@@ -1,6 +1,11 @@
 //! A `Freeze` that is threatened only through a few known names copies only if one of them overlaps its row.
 //!
 //! That settles at run time what the analysis cannot: `step (a, b); step (b, a)`, or two rows of one matrix.
+//!
+//! Why it is right: each write that may reach the row while it is in use lies within the span of one of the names. A name is
+//! either a value from before the `Freeze` that stays the same meanwhile, or is loaded after it from storage that nothing
+//! writes meanwhile, so that the test can load it too. A write to an element needs the name of a whole row, since a pointer
+//! does not tell how far the row goes.
 
 use crate::analysis::points_to::PointsTo;
 use crate::analysis::writes::{Footprint, Writes, write};
@@ -36,8 +41,16 @@ pub enum Turn {
 /// The names that are written through, each with how many bytes from the start of an element the writes reach.
 pub type Names = BTreeMap<Name, u64>;
 
-/// Whether a value is there to be tested, and stays the same while the row is in use.
-type AtHand<'a> = &'a dyn Fn(Value) -> bool;
+/// When the value that a write goes through was defined, if the row is in use at that write.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Age {
+    Earlier,
+    Later,
+    /// Before the `Freeze`, and again in a later turn.
+    Both,
+}
+
+type Ages<'a> = &'a dyn Fn(Value) -> Age;
 
 pub struct Search<'a> {
     pub program: &'a Program,
@@ -52,17 +65,17 @@ pub struct Search<'a> {
 
 impl Search<'_> {
     /// None unless all that the instructions write of the `threats` goes through a few names.
-    pub fn names(&mut self, id: FunctionId, instructions: &[Value], at_hand: AtHand) -> Option<Names> {
+    pub fn names(&mut self, id: FunctionId, instructions: &[Value], age: Ages) -> Option<Names> {
         // Through recursion, the bytes could grow for ever.
         for _ in 0..MOST_CALLEES {
             let before = self.callees.clone();
-            let names = self.through(id, instructions, at_hand)?;
+            let names = self.through(id, instructions, age)?;
             for &callee in before.keys() {
                 let function = &self.program.functions[callee];
                 let mut names = self.through(
                     callee,
                     &function.instructions().map(|place| place.1).collect::<Vec<_>>(),
-                    &|_| false,
+                    &|_| Age::Later,
                 )?;
                 // What a callee makes for itself is no part of any older row.
                 names.retain(|name, _| name.generator(function).is_none());
@@ -78,7 +91,7 @@ impl Search<'_> {
         None
     }
 
-    fn through(&mut self, id: FunctionId, instructions: &[Value], at_hand: AtHand) -> Option<Names> {
+    fn through(&mut self, id: FunctionId, instructions: &[Value], age: Ages) -> Option<Names> {
         let (program, function) = (self.program, &self.program.functions[id]);
         let mut names = Names::new();
         let threats = self.threats;
@@ -89,7 +102,7 @@ impl Search<'_> {
             match (write(function, instruction), function.op(instruction)) {
                 (Some(write), _) if write.initial => {}
                 (Some(write), _) => {
-                    found.push(self.whole(id, write.address, program.types.layout(write.ty).size, at_hand)?)
+                    found.push(self.whole(id, write.address, program.types.layout(write.ty).size, age)?)
                 }
                 (_, &Op::Call { callee: Callee::Function(callee), ref arguments }) => {
                     let parameters = program.functions[callee].parameters();
@@ -101,9 +114,9 @@ impl Search<'_> {
                         found.push(match passed {
                             None => (name, bytes),
                             Some((_, &argument)) if name.path.is_empty() => {
-                                self.whole(id, argument, bytes, at_hand)?
+                                self.whole(id, argument, bytes, age)?
                             }
-                            Some((_, &argument)) => (self.way(id, argument, name.path, at_hand)?, bytes),
+                            Some((_, &argument)) => (self.way(id, argument, name.path, age)?, bytes),
                         });
                     }
                 }
@@ -122,29 +135,33 @@ impl Search<'_> {
         id: FunctionId,
         mut address: Value,
         mut bytes: u64,
-        at_hand: AtHand,
+        age: Ages,
     ) -> Option<(Name, u64)> {
+        let (types, function) = (&self.program.types, &self.program.functions[id]);
+        let is_row = |value| types.rank(function.ty(value)).is_some();
+        let mut in_row = false;
         loop {
-            match *self.program.functions[id].op(address) {
+            in_row |= is_row(address) || matches!(function.op(address), Op::Step { .. });
+            match *function.op(address) {
                 Op::FieldAddress { base, ty, field } => {
                     (address, bytes) = (base, bytes + self.program.types.layout(ty).offsets[field])
                 }
                 Op::Row { base, .. } | Op::Step { base, .. } | Op::Base(base) | Op::View(base) => {
                     address = base
                 }
-                _ => return Some((self.way(id, address, Vec::new(), at_hand)?, bytes)),
+                Op::GenerateRow { .. } => {
+                    return Some((Name { start: Start::Value(address), path: Vec::new() }, bytes));
+                }
+                _ if in_row && !is_row(address) => {
+                    return None;
+                }
+                _ => return Some((self.way(id, address, Vec::new(), age)?, bytes)),
             }
         }
     }
 
     /// Puts the way to a value before a path, if all that it loads can be loaded at any time but for NIL.
-    fn way(
-        &mut self,
-        id: FunctionId,
-        mut value: Value,
-        mut path: Vec<Turn>,
-        at_hand: AtHand,
-    ) -> Option<Name> {
+    fn way(&mut self, id: FunctionId, mut value: Value, mut path: Vec<Turn>, age: Ages) -> Option<Name> {
         let function = &self.program.functions[id];
         while path.len() <= LONGEST_PATH {
             match *function.op(value) {
@@ -152,7 +169,7 @@ impl Search<'_> {
                     path.insert(0, Turn::Field(ty, field));
                     value = base;
                 }
-                Op::Load(address) if !at_hand(value) => {
+                Op::Load(address) if age(value) == Age::Later => {
                     self.loaded |=
                         self.writes.affecting(self.points_to.node(id, address), function.ty(value));
                     path.insert(0, Turn::Load(function.ty(value)));
@@ -266,7 +283,7 @@ impl Test<'_> {
                     let then = self.emit(Op::Generate { ty, placement: Placement::Stack }, TypeId::POINTER);
                     let address =
                         self.emit(Op::Select { condition, then, otherwise: value }, TypeId::POINTER);
-                    structure = self.emit(Op::Load(address), ty);
+                    structure = self.function.append_resting(self.block, Op::Load(address), ty, self.site);
                     structure
                 }
             };

@@ -1,8 +1,12 @@
 //! What one instruction comes to, given the instructions that made its operands.
+//!
+//! A step of 0 is not folded: its base would then pass for a name, though the row may be empty. A `Member` or an
+//! `Environ` folds only where the test on which it rests folds too.
 
 use crate::constants::wrap;
 use crate::mir::{
-    BinaryOp, Check, Comparison, Constant, Conversion, Function, Op, Overflow, Type, TypeId, Types, Value,
+    BinaryOp, Check, Comparison, Constant, Conversion, Function, Op, Overflow, Premise, Type, TypeId, Types,
+    Value,
 };
 
 pub enum Folded {
@@ -32,6 +36,10 @@ pub fn fold(types: &Types, function: &Function, op: &Op, ty: TypeId) -> Option<F
             value(if function.integer(condition)? != 0 { then } else { otherwise })
         }
         Op::Check(ref check) => holds(function, check).then_some(HOLDS),
+        Op::Proved(Premise::Nothing) => Some(HOLDS),
+        Op::Proved(Premise::Sum(sum)) => {
+            (function.op(sum).overflow() != Some(Overflow::Fails)).then_some(HOLDS)
+        }
         Op::Field(whole, field) => match function.op(whole) {
             Op::Struct(fields) => value(fields[field]),
             Op::Constant(Constant::Zero) => Some(Folded::Constant(Constant::Zero)),
@@ -48,7 +56,7 @@ pub fn fold(types: &Types, function: &Function, op: &Op, ty: TypeId) -> Option<F
             _ => None,
         },
         Op::Environ(routine) => match *function.op(routine) {
-            Op::Routine { environ, .. } | Op::VirtualRoutine { environ, .. } => value(environ),
+            Op::Routine { environ, .. } => value(environ),
             _ => None,
         },
         Op::Code(routine) => match *function.op(routine) {
@@ -68,7 +76,6 @@ pub fn fold(types: &Types, function: &Function, op: &Op, ty: TypeId) -> Option<F
             made @ (Op::View(_) | Op::Row { .. }) => Some(Folded::Op(made.clone())),
             _ => None,
         },
-        Op::Step { base, index, .. } if function.integer(index) == Some(0) => value(base),
         Op::Freeze { value: frozen, .. }
             if matches!(function.op(frozen), Op::Constant(_) | Op::Freeze { .. }) =>
         {
@@ -172,6 +179,11 @@ fn compare(types: &Types, function: &Function, comparison: Comparison, a: Value,
         (Type::Real(_), ..) => return None,
         _ if a == b => (0, 0),
         (_, Some(x), Some(y)) => (x, y),
+        _ if let [Op::Constant(Constant::Function(f)), Op::Constant(Constant::Function(g))] =
+            [a, b].map(|code| function.op(code)) =>
+        {
+            (0, (f != g).into())
+        }
         (Type::Pointer, None, Some(0)) if is_name(function, a) => (1, 0),
         _ => return None,
     };

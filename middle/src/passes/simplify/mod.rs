@@ -1,14 +1,17 @@
 //! The clean-up after other passes: folds constants, shares equal values, and drops what is dead.
 //!
-//! Promises: a check that may fail stays where it is.
+//! In `a[i] := a[i] + 1`, the second check of the subscript and the second address give way to the first.
+//!
+//! Why it is right: an instruction gives way only to an equal one that dominates it, which has already had the same
+//! result or has ended the program. Nothing moves, so a check that may fail stays where it is. Since all passes end here,
+//! this is also where each is held to the grounds, before they are recorded afresh.
 
 mod dead;
 mod flow;
 mod fold;
 
 use crate::mir::{
-    BinaryOp, Block, Callee, Constant, Dominators, Function, Op, Overflow, Substitution, Type, TypeId, Types,
-    Value,
+    Block, Callee, Constant, Dominators, Function, Op, Overflow, Substitution, Type, TypeId, Types, Value,
 };
 use fold::Folded;
 use rustc_hash::FxHashMap;
@@ -17,6 +20,9 @@ use rustc_hash::FxHashMap;
 const ROUNDS: usize = 4;
 
 pub fn function(types: &Types, function: &mut Function) {
+    if let Err(fault) = function.hold(types) {
+        panic!("in @{}: {fault}", function.name);
+    }
     for _ in 0..ROUNDS {
         number(types, function);
         if !flow::straighten(function) {
@@ -24,6 +30,7 @@ pub fn function(types: &Types, function: &mut Function) {
         }
     }
     dead::sweep(types, function);
+    function.record_grounds();
 }
 
 /// Whether it gives the same each time, and does nothing else. It may still fail.
@@ -32,6 +39,7 @@ pub fn is_repeatable(op: &Op) -> bool {
         op,
         Op::Parameter
             | Op::Site
+            | Op::Proved(_)
             | Op::Freeze { .. }
             | Op::Own { .. }
             | Op::CopyRow { .. }
@@ -48,9 +56,7 @@ pub fn is_repeatable(op: &Op) -> bool {
 }
 
 pub fn may_overflow(types: &Types, op: &Op, ty: TypeId) -> bool {
-    use {BinaryOp::*, Overflow::Fails};
-    matches!(op, Op::Binary(Add(Fails) | Subtract(Fails) | Multiply(Fails), ..))
-        && matches!(types[ty], Type::Int(_))
+    op.overflow() == Some(Overflow::Fails) && matches!(types[ty], Type::Int(_))
 }
 
 struct Numbering<'a> {
@@ -74,7 +80,11 @@ fn number(types: &Types, function: &mut Function) {
             let data = &this.function.values[value];
             if is_repeatable(&data.op) {
                 let first = known.entry((data.op.clone(), data.ty)).or_insert((block, value));
-                if first.1 != value && dominators.dominates(first.0, block) {
+                // Under another test these would be of another mode, and their users would not know it.
+                let narrows = matches!(data.op, Op::Member(_) | Op::Environ(_));
+                let stands_for =
+                    if narrows { first.0 == block } else { dominators.dominates(first.0, block) };
+                if first.1 != value && stands_for {
                     this.substitution.replace(value, first.1);
                     continue;
                 }

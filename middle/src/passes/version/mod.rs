@@ -3,7 +3,10 @@
 //! For `FOR i TO n DO FOR j TO i DO a[i, j] := b[i - j + 1] OD OD`, the guard tests each subscript at its least and its
 //! greatest. If it passes, the loops run with one exit each, and can be vectorized. If not, the original runs,
 //! and fails where it would have.
-//! Promises: no loop is copied twice, so the code at most doubles.
+//!
+//! Why it is right: a subscript is linear in each counter, so it is at its extremes where they are, and the guard first
+//! makes sure that all else in it is so small that nothing overflows. The guard has no effect, and works out only what
+//! `early` admits. No loop is copied twice, so the code at most doubles.
 
 mod guard;
 mod plan;
@@ -12,13 +15,14 @@ pub mod speculate;
 
 pub use polynomial::Polynomial;
 
+use super::early::Prologue;
 use super::promote;
 use crate::analysis::loops::Loops;
 use crate::analysis::points_to::PointsTo;
 use crate::analysis::writes::Writes;
 use crate::mir::{
-    Block, Callee, Constant, Copier, Dominators, Function, FunctionId, Op, Overflow, Placement, Program,
-    Terminator, TypeId, Value,
+    Block, Callee, Copier, Dominators, Function, FunctionId, Op, Overflow, Placement, Premise, Program,
+    Terminator, TypeId, Types, Value,
 };
 use cranelift_entity::SecondaryMap;
 use guard::Guard;
@@ -40,7 +44,7 @@ pub fn run(program: &mut Program) {
         program.edit(id, |program, function| {
             let original = function.clone();
             let mut twins = Twins::default();
-            plans.iter().for_each(|plan| copy(function, &original, plan, &mut twins));
+            plans.iter().for_each(|plan| copy(&mut program.types, function, &original, plan, &mut twins));
             twins.redirect(function);
             twins.reconcile(function);
             promote::tidy(&program.types, function);
@@ -58,7 +62,6 @@ struct Survey<'a> {
     loops: Loops,
     /// Those of each loop, with its head first.
     blocks: SecondaryMap<Block, Vec<Block>>,
-    homes: SecondaryMap<Value, Option<Block>>,
 }
 
 impl<'a> Survey<'a> {
@@ -66,13 +69,11 @@ impl<'a> Survey<'a> {
         let function = &program.functions[id];
         let dominators = Dominators::new(function);
         let loops = Loops::new(function, &dominators);
-        let (mut blocks, mut homes) = (SecondaryMap::<Block, Vec<Block>>::new(), SecondaryMap::new());
+        let mut blocks = SecondaryMap::<Block, Vec<Block>>::new();
         for &block in &dominators.order {
             loops.around(block).for_each(|head| blocks[head].push(block));
-            let data = &function.blocks[block];
-            data.parameters.iter().chain(&data.instructions).for_each(|&value| homes[value] = Some(block));
         }
-        Self { program, points_to, writes, id, function, dominators, loops, blocks, homes }
+        Self { program, points_to, writes, id, function, dominators, loops, blocks }
     }
 
     /// An outer loop is chosen if that frees the innermost loops of as many checks as they could lose by themselves.
@@ -135,14 +136,14 @@ impl<'a> Survey<'a> {
     }
 }
 
-fn copy(function: &mut Function, original: &Function, plan: &Plan, twins: &mut Twins) {
+fn copy(types: &mut Types, function: &mut Function, original: &Function, plan: &Plan, twins: &mut Twins) {
     let head = plan.blocks[0];
     let mut copier = Copier::default();
     copier.copy(original, &plan.blocks, function);
     for &(_, value) in &plan.needless {
         match &mut function.values[copier.values[&value]].op {
             arithmetic @ Op::Binary(..) => arithmetic.set_overflow(Overflow::Impossible),
-            check => *check = Op::Constant(Constant::Zero),
+            check => *check = Op::Proved(Premise::Nothing),
         }
     }
 
@@ -154,23 +155,11 @@ fn copy(function: &mut Function, original: &Function, plan: &Plan, twins: &mut T
         .collect();
     function.blocks[entrance].parameters = parameters.clone();
     twins.entrances[head] = Some(entrance);
-    let values = plan.blocks.iter().flat_map(|&block| {
-        original.blocks[block].parameters.iter().chain(&original.blocks[block].instructions)
-    });
-    let inside: FxHashSet<Value> = values.copied().collect();
     let failed = function.add_block(head, Terminator::Jump(head, parameters.clone()));
-    let site = original.values[original.blocks[head].parameters[0]].site;
-    let mut guard = Guard {
-        function,
-        inside: &inside,
-        site,
-        block: entrance,
-        failed,
-        copies: FxHashMap::default(),
-        passed: None,
-    };
-    guard.emit(&plan.tests);
-    let passed = guard.block;
+    let prologue = Prologue::new(function, &plan.early, entrance, &parameters, Some(failed));
+    let mut guard = Guard { types, prologue };
+    plan.tests.iter().for_each(|test| guard.test(test));
+    let passed = guard.prologue.finish();
     function.blocks[passed].terminator = Terminator::Jump(copier.blocks[&head], parameters);
     twins.add(original, &plan.blocks, &copier);
     twins.loops[failed] = Some(head);
@@ -237,6 +226,12 @@ impl Twins {
             };
             for value in std::mem::take(&mut data.instructions) {
                 let mut op = function.op(value).clone();
+                // No one instruction now stands for the sum.
+                if let Op::Proved(Premise::Sum(sum)) = op
+                    && self.values[sum].is_some_and(|(head, _)| self.loops[block] != Some(head))
+                {
+                    op = Op::Proved(Premise::Everything);
+                }
                 op.for_each_operand_mut(|operand| reload(function, operand));
                 function.values[value].op = op;
                 function.blocks[block].instructions.push(value);

@@ -3,9 +3,11 @@
 use super::Survey;
 use super::polynomial::{LARGEST_VARIABLE, Polynomial};
 use crate::analysis::writes::Footprint;
-use crate::mir::{BinaryOp, Block, Check, Constant, Op, Terminator, TypeId, Value};
-use crate::passes::simplify::{is_repeatable, may_overflow};
+use crate::mir::{Block, Check, Op, Terminator, TypeId, Value};
+use crate::passes::early::Early;
+use crate::passes::simplify::is_repeatable;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
 /// The most ways in which a subscript may be at its least or its greatest.
 const MOST_CORNERS: usize = 4;
@@ -19,13 +21,14 @@ pub enum Test {
     Natural(Polynomial),
     NotNil(Value),
     Holds(Value),
-    /// The load gives the same in every turn, and can be made now.
-    Load(Value),
+    /// A proof rests on this checked sum.
+    Fits(Value),
 }
 
-#[derive(Default)]
 pub struct Plan {
     pub blocks: Vec<Block>,
+    /// The values in the loop that are the same in every turn, and that the guard can work out.
+    pub early: Early,
     pub tests: Vec<Test>,
     /// The checks that cannot fail, and the operations that cannot overflow, once the guard has passed.
     pub needless: Vec<(Block, Value)>,
@@ -37,19 +40,17 @@ struct Counter {
     /// The sign of the step, if it is known.
     direction: Option<i128>,
     largest: i128,
+    /// What its ends are made of, through the ends of outer counters.
+    variables: BTreeSet<Value>,
 }
 
 struct Planner<'a> {
     survey: &'a Survey<'a>,
     head: Block,
     written: Footprint,
-    /// The values in the loop that the guard can work out.
-    invariant: FxHashSet<Value>,
     polynomials: FxHashMap<Value, Polynomial>,
     /// Outer ones first.
     counters: Vec<(Value, Counter)>,
-    /// A subscript has been met that the guard does not test.
-    unguarded: bool,
     plan: Plan,
 }
 
@@ -62,11 +63,14 @@ pub fn plan(survey: &Survey, head: Block) -> Plan {
         survey,
         head,
         written,
-        invariant: FxHashSet::default(),
         polynomials: FxHashMap::default(),
         counters: Vec::new(),
-        unguarded: false,
-        plan: Plan::default(),
+        plan: Plan {
+            blocks: blocks.clone(),
+            early: Early::new(survey.function, &blocks, true),
+            tests: Vec::new(),
+            needless: Vec::new(),
+        },
     };
     for &block in &blocks {
         planner.counter(block);
@@ -76,13 +80,12 @@ pub fn plan(survey: &Survey, head: Block) -> Plan {
             .for_each(|&value| planner.instruction(block, value));
     }
     planner.drop_overflow_checks(&blocks);
-    Plan { blocks, ..planner.plan }
+    planner.plan
 }
 
 impl Planner<'_> {
     fn is_invariant(&self, value: Value) -> bool {
-        self.survey.homes[value].is_none_or(|home| !self.survey.loops.contains(self.head, home))
-            || self.invariant.contains(&value)
+        self.plan.early.has(value)
     }
 
     fn polynomial(&self, value: Value) -> Option<Polynomial> {
@@ -109,81 +112,42 @@ impl Planner<'_> {
         let (from, to) = (self.polynomial(counted.from)?, self.polynomial(counted.to)?);
         let largest = self.size(&from)?.max(self.size(&to)?);
         let direction = function.integer(counted.by).map(i128::signum).filter(|&sign| sign != 0);
-        self.counters.push((data.parameters[0], Counter { from, to, direction, largest }));
+        let variables = &self.variables(&from) | &self.variables(&to);
+        self.counters.push((data.parameters[0], Counter { from, to, direction, largest, variables }));
         self.polynomials.insert(data.parameters[0], Polynomial::variable(data.parameters[0]));
         Some(())
     }
 
     fn instruction(&mut self, block: Block, value: Value) {
-        let function = self.survey.function;
-        let (op, ty) = (function.op(value), function.ty(value));
-        let mut fixed = true;
-        op.for_each_operand(|operand| fixed &= self.is_invariant(operand));
-        match *op {
+        let Survey { program, function, points_to, writes, id, .. } = *self.survey;
+        let ty = function.ty(value);
+        match *function.op(value) {
             Op::Check(ref check) => {
-                if self.check(block, check, fixed).is_some() {
+                if self.check(block, check).is_some() {
                     self.plan.needless.push((block, value));
-                } else {
-                    self.unguarded |= matches!(check, Check::Subscript { .. } | Check::Holds { .. });
+                    self.plan.early.pass(function, value);
                 }
             }
-            Op::Binary(op @ (BinaryOp::Add(_) | BinaryOp::Subtract(_) | BinaryOp::Multiply(_)), a, b)
-                if ty == TypeId::I64 =>
-            {
-                let result = self.polynomial(a).zip(self.polynomial(b)).and_then(|(a, b)| a.combine(op, &b));
-                self.polynomials.extend(
-                    result.filter(|result| self.size(result).is_some()).map(|result| (value, result)),
-                );
-                // The guard lets it wrap. The loop then fails at it, before anything depends on it.
-                self.invariant.extend(fixed.then_some(value));
-            }
-            Op::Binary(
-                BinaryOp::Divide
-                | BinaryOp::Remainder
-                | BinaryOp::DivideUnsigned
-                | BinaryOp::RemainderUnsigned,
-                _,
-                divisor,
-            ) => {
-                self.invariant.extend((fixed && function.integer(divisor) > Some(0)).then_some(value));
-            }
-            Op::Load(address) if fixed => {
-                let affecting =
-                    self.survey.writes.affecting(self.survey.points_to.node(self.survey.id, address), ty);
-                if !affecting.meets(&self.written) && self.secure(block, address) {
-                    self.invariant.insert(value);
-                    self.plan.tests.push(Test::Load(value));
+            Op::Proved(_) => {
+                if let Some(sum) = self.plan.early.pass_proof(function, value) {
+                    self.test(Test::Fits(sum));
                 }
             }
-            // These make sense only under a condition.
-            Op::Member(_) | Op::Convert(..) | Op::Binary(BinaryOp::ShiftLeft | BinaryOp::ShiftRight, ..) => {}
-            _ if fixed && is_repeatable(op) && !may_overflow(&self.survey.program.types, op, ty) => {
-                _ = self.invariant.insert(value)
-            }
-            _ => {}
-        }
-    }
-
-    /// Whether the guard can load from an address, perhaps after a further test.
-    fn secure(&mut self, block: Block, address: Value) -> bool {
-        let function = self.survey.function;
-        match *function.op(address) {
-            Op::FieldAddress { ty, .. } if block != self.head && self.survey.program.is_object(ty) => false,
-            Op::FieldAddress { base, .. } => self.secure(block, base),
-            Op::Constant(ref constant) => matches!(constant, Constant::Global(_)),
-            // An element is there if the first turn is sure to load it, and its subscripts have been tested.
-            Op::Step { .. } | Op::Base(_) | Op::GenerateRow { .. } | Op::Select { .. } => {
-                !self.unguarded && block == self.head
-            }
-            Op::Generate { .. } => true,
-            _ => {
-                self.test(Test::NotNil(address));
-                true
+            Op::Load(address) if writes.affecting(points_to.node(id, address), ty).meets(&self.written) => {}
+            ref op => {
+                if let (&Op::Binary(op, a, b), Some(_), TypeId::I64) = (op, op.overflow(), ty) {
+                    let result =
+                        self.polynomial(a).zip(self.polynomial(b)).and_then(|(a, b)| a.combine(op, &b));
+                    self.polynomials.extend(
+                        result.filter(|result| self.size(result).is_some()).map(|result| (value, result)),
+                    );
+                }
+                self.plan.early.admit(program, function, value);
             }
         }
     }
 
-    fn check(&mut self, block: Block, check: &Check, fixed: bool) -> Option<()> {
+    fn check(&mut self, block: Block, check: &Check) -> Option<()> {
         match *check {
             Check::Subscript { index, lower, upper } => {
                 let [index, lower, upper] = [index, lower, upper].map(|part| self.polynomial(part));
@@ -199,7 +163,7 @@ impl Planner<'_> {
                 [index, lower, upper].iter().for_each(|part| self.require_small(part));
                 margins.into_iter().for_each(|margin| self.require_natural(margin));
             }
-            Check::NotNil(name) if fixed && !self.may_be_sheltered(block, &[name]) => {
+            Check::NotNil(name) if self.is_invariant(name) && !self.may_be_sheltered(block, &[name]) => {
                 self.test(Test::NotNil(name))
             }
             Check::Holds { condition, .. } if self.is_invariant(condition) && block == self.head => {
@@ -231,10 +195,9 @@ impl Planner<'_> {
                     next.push(rest.plus(1, &slope.times(end)?)?);
                 }
             }
-            corners = next;
+            corners = Some(next).filter(|next| next.len() <= MOST_CORNERS)?;
         }
-        (corners.len() <= MOST_CORNERS && corners.iter().all(|corner| self.size(corner).is_some()))
-            .then_some(corners)
+        corners.iter().all(|corner| self.size(corner).is_some()).then_some(corners)
     }
 
     /// Whether a condition in the loop may be what keeps a check from failing, as in `IF i > 1 THEN a[i - 1] FI`.
@@ -263,13 +226,15 @@ impl Planner<'_> {
         }
     }
 
+    /// The values that must be small for the polynomial not to overflow.
+    fn variables(&self, polynomial: &Polynomial) -> BTreeSet<Value> {
+        let behind =
+            |variable| self.find_counter(variable).map_or([variable].into(), |found| found.variables.clone());
+        polynomial.variables().flat_map(behind).collect()
+    }
+
     fn require_small(&mut self, polynomial: &Polynomial) {
-        for variable in polynomial.variables() {
-            match self.find_counter(variable).map(|counter| [counter.from.clone(), counter.to.clone()]) {
-                Some(ends) => ends.iter().for_each(|end| self.require_small(end)),
-                None => self.test(Test::Small(variable)),
-            }
-        }
+        self.variables(polynomial).into_iter().for_each(|variable| self.test(Test::Small(variable)));
     }
 
     /// Of two tests that differ by a constant, the stricter is enough.
@@ -292,10 +257,9 @@ impl Planner<'_> {
     }
 
     fn is_small(&self, polynomial: &Polynomial) -> bool {
-        polynomial.variables().all(|variable| match self.find_counter(variable) {
-            Some(counter) => self.is_small(&counter.from) && self.is_small(&counter.to),
-            None => self.plan.tests.contains(&Test::Small(variable)),
-        })
+        self.variables(polynomial)
+            .into_iter()
+            .all(|variable| self.plan.tests.contains(&Test::Small(variable)))
     }
 
     fn drop_overflow_checks(&mut self, blocks: &[Block]) {

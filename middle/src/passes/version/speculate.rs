@@ -1,7 +1,12 @@
 //! Lets a loop of checked sums be vectorized, if it does not read what it writes.
 //!
-//! A copy of the loop adds without checks, and gathers the bits of the operands. If those show that all were small,
-//! nothing has overflowed. Otherwise the original runs from the start, and fails or not as it would have.
+//! For `FOR i TO n DO s +:= a[i] OD`, a copy of the loop adds without checks, and gathers the bits of the operands. If those
+//! show that all were small, nothing has overflowed. Otherwise the original runs from the start, and fails or not as it
+//! would have.
+//!
+//! Why it is right: each total is added to once a turn and used for nothing else, so it is bounded by its first value and
+//! the number of turns. `early` sees to it that no address, and no proof, rests on a sum that may have wrapped. The second
+//! run writes all that the first did, or ends the program, and reads nothing of it.
 
 use super::Twins;
 use crate::analysis::loops::Loops;
@@ -11,12 +16,12 @@ use crate::mir::{
     BinaryOp, Block, Comparison, Constant, Copier, Dominators, Function, FunctionId, Op, Overflow, Program,
     Site, Terminator, Type, TypeId, Value,
 };
-use crate::passes::promote;
 use crate::passes::simplify::{is_repeatable, may_overflow};
+use crate::passes::{early, promote};
 use rustc_hash::FxHashSet;
 
-/// Fewer turns gain nothing, and more leave no room for the terms of a total.
-const TURNS: std::ops::Range<i128> = 24..1 << 40;
+/// Fewer turns gain nothing, and more would put an early overflow off for too long.
+const TURNS: std::ops::Range<i128> = 24..1 << 31;
 const LARGEST: usize = 40;
 /// The sum or the difference of two integers that are smaller than this fits.
 const SMALL: i128 = 1 << 62;
@@ -103,8 +108,8 @@ fn examine(
             Op::Load(address) => {
                 !depends && !writes.affecting(points_to.node(id, address), ty).meets(&written)
             }
-            Op::Store { address, .. } => !doubtful.contains(&address),
-            Op::Binary(..) | Op::Check(_) => false,
+            Op::Store { .. } | Op::Proved(_) => true,
+            Op::Binary(..) => false,
             _ => !depends && is_repeatable(op),
         };
         if !suits {
@@ -120,16 +125,20 @@ fn examine(
         }
     }
     let is_total = |(&total, &next): (&Value, &Value)| {
+        let is_term = |value| value == counter || !data.parameters.contains(&value);
         let added = match *function.op(next) {
-            Op::Binary(BinaryOp::Add(Overflow::Fails), a, b) => a == total || b == total,
-            Op::Binary(BinaryOp::Subtract(Overflow::Fails), a, _) => a == total,
+            Op::Binary(BinaryOp::Add(Overflow::Fails), a, b) => {
+                a == total && is_term(b) || b == total && is_term(a)
+            }
+            Op::Binary(BinaryOp::Subtract(Overflow::Fails), a, b) => a == total && is_term(b),
             _ => false,
         };
         let once = uses.iter().filter(|&&used| used == total).count() == 1 && !uses.contains(&next);
         total == counter
             || added && once && body.contains(&next) && matches!(types[function.ty(total)], Type::Int(64))
     };
-    (checked && data.parameters.iter().zip(passed).all(is_total)).then_some(Candidate {
+    let safe = early::may_put_off(types, function, body, &doubtful);
+    (checked && safe && data.parameters.iter().zip(passed).all(is_total)).then_some(Candidate {
         entrance,
         head,
         latch,
@@ -185,7 +194,8 @@ fn copy(function: &mut Function, original: &Function, candidate: &Candidate, twi
     // One word gathers the operands of single sums and the first values of totals, and another the terms of totals.
     out.block = start;
     let turns = out.binary(BinaryOp::Add(Overflow::Wraps), span, one);
-    let limits = [small, out.binary(BinaryOp::DivideUnsigned, room, turns)];
+    let share = Op::Binary(BinaryOp::DivideUnsigned, room, turns);
+    let limits = [small, out.function.append_resting(start, share, TypeId::I64, out.site)];
     let totals = first.iter().enumerate().filter(|&(index, _)| index != counter);
     let initial = totals.fold(zero, |bits, (_, &total)| out.gather(bits, total, small));
     let fast = copier.blocks[&head];

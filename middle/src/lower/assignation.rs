@@ -99,7 +99,7 @@ impl Lowerer<'_> {
 
     fn assign_elements(&mut self, to: Value, mode: ModeId, from: Value, initial: bool) {
         let (name, value) = (self.descriptor(to), self.descriptor(from));
-        self.require_same_bounds(&name.dimensions, &value.dimensions);
+        self.require_same_bounds(&name, &value);
         let (element, ty) = (self.element(mode), self.element_type(self.ty(from)));
         if !self.has_rows(ty) {
             self.emit(Op::CopyRow { to, from, element: ty, initial }, TypeId::VOID);

@@ -64,7 +64,7 @@ impl Lowerer<'_> {
         for (index, &row) in rows.iter().enumerate() {
             let (from, index) = (self.descriptor(row), self.int(index));
             if row != rows[0] {
-                self.require_same_bounds(&first.dimensions, &from.dimensions);
+                self.require_same_bounds(&first, &from);
             }
             let base = self.step(whole.base, index, whole.dimensions[0].stride);
             self.fill(&Descriptor { base, dimensions: whole.dimensions[1..].to_vec() }, &from, element, None);

@@ -151,15 +151,17 @@ impl Lowerer<'_> {
     }
 
     /// Two rows without elements agree whatever their bounds, as in Genie.
-    pub(super) fn require_same_bounds(&mut self, name: &[Dimension], value: &[Dimension]) {
-        for (name, value) in name.iter().zip(value) {
-            let (name, value) = ([name.lower, name.upper], [value.lower, value.upper]);
-            if self.options.checked && name != value {
-                let [a, b] = [name, value].map(|[lower, upper]| self.compare(Comparison::Less, upper, lower));
-                let both_flat = self.binary(BinaryOp::And, a, b);
-                let value = [0, 1].map(|index| self.select(both_flat, name[index], value[index]));
-                self.check(Check::SameBounds { name, value });
-            }
+    pub(super) fn require_same_bounds(&mut self, name: &Descriptor, value: &Descriptor) {
+        if !self.options.checked {
+            return;
+        }
+        let [a, b] = [name, value].map(|row| self.is_empty(row));
+        let both_empty = self.binary(BinaryOp::And, a, b);
+        for (name, value) in
+            name.bounds().into_iter().zip(value.bounds()).filter(|(name, value)| name != value)
+        {
+            let value = [0, 1].map(|index| self.select(both_empty, name[index], value[index]));
+            self.check(Check::SameBounds { name, value });
         }
     }
 

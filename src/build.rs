@@ -8,6 +8,7 @@ use frontend::diagnostic::Diagnostic;
 use frontend::interface::Compiled;
 use frontend::source::RawFile;
 
+use crate::archives;
 use crate::arguments::{Build, Code, Emit, Input, Libraries};
 use crate::compile::{self, Checked};
 use crate::files::{Files, is_same_file};
@@ -19,6 +20,7 @@ use crate::output;
 use crate::packets::{Packets, Whole};
 use crate::report::{Outcome, Reporter};
 use crate::scratch::Scratch;
+use crate::settled;
 
 pub fn build(request: &Build, reporter: &Reporter) -> Outcome<()> {
     let Build { input, code, libraries, dep_file, .. } = request;
@@ -103,6 +105,16 @@ impl Job<'_> {
                 objects.push(path);
             }
         }
+        for (number, member) in archives::members(&compiled).enumerate() {
+            objects.push(scratch.write(&format!("member{number}.o"), member, reporter)?);
+        }
+        let mut manifests: Vec<_> = compiled.iter().map(|packet| &packet.compiled.manifest).collect();
+        checked.iter().for_each(|checked| manifests.insert(inputs.before_sources, &checked.manifest));
+        let settled = settled::object(&manifests)
+            .map_err(|error| reporter.fail(Diagnostic::error(error.to_string())))?;
+        objects.extend(settled.map(|settled| scratch.write("settled.o", &settled, reporter)).transpose()?);
+        // The linker would take a member in place of an object that it has not seen yet.
+        objects.extend(inputs.archives);
         let holes = checked.iter().flat_map(Checked::holes);
         let link = Link {
             objects,

@@ -12,9 +12,9 @@ use crate::report::cause;
 
 type Header = FileHeader64<Little>;
 
-/// The contents of a section, and the name of the archive's member that has it, if it is in one.
+/// The contents of a section, and the name and the bytes of the archive's member that has it, if it is in one.
 pub struct Found {
-    pub member: Option<String>,
+    pub member: Option<(String, Vec<u8>)>,
     pub bytes: Vec<u8>,
 }
 
@@ -41,7 +41,7 @@ pub fn find_sections(path: &Path, name: &str) -> Result<Vec<Found>, String> {
         if object.starts_with(&elf::ELFMAG) {
             let bytes =
                 section(object, name).map_err(|error| format!("its member {called} is damaged ({error})"))?;
-            found.extend(bytes.map(|bytes| Found { member: Some(called), bytes }));
+            found.extend(bytes.map(|bytes| Found { member: Some((called, object.to_vec())), bytes }));
         }
     }
     Ok(found)

@@ -19,17 +19,20 @@ use crate::report::{Outcome, Reporter, cause};
 pub struct Inputs {
     pub sources: Vec<RawFile>,
     pub foreign: Vec<(Language, PathBuf)>,
-    /// Objects and archives, in order.
     pub objects: Vec<PathBuf>,
+    pub archives: Vec<PathBuf>,
     pub shared_libraries: Vec<PathBuf>,
     /// What the objects, archives and interface files hold of ALGOL 68.
     pub packets: Vec<Packet>,
+    /// How many packets of objects come before the first source.
+    pub before_sources: usize,
 }
 
 enum Kind {
     Algol,
     Foreign(Language),
     Object,
+    Archive,
     InterfaceFile,
     SharedLibrary,
 }
@@ -61,7 +64,7 @@ impl Inputs {
     ) -> Outcome<()> {
         for name in &libraries.names {
             let found = find_library(name, &libraries.folders, files);
-            if let Some(path) = found.filter(|path| matches!(kind(path), Ok(Kind::Object))) {
+            if let Some(path) = found.filter(|path| matches!(kind(path), Ok(Kind::Object | Kind::Archive))) {
                 self.packets.extend(
                     objects::read_object(&path).map_err(|why| reporter.fail(cannot_read(&path, &why)))?,
                 );
@@ -75,8 +78,14 @@ impl Inputs {
             Kind::Algol => self.sources.push(files.source(path)?),
             Kind::Foreign(language) => self.foreign.push((language, path.to_path_buf())),
             Kind::Object => {
-                self.packets.extend(objects::read_object(path)?);
+                let packets = objects::read_object(path)?;
+                self.before_sources += if self.sources.is_empty() { packets.len() } else { 0 };
+                self.packets.extend(packets);
                 self.objects.push(path.to_path_buf());
+            }
+            Kind::Archive => {
+                self.packets.extend(objects::read_object(path)?);
+                self.archives.push(path.to_path_buf());
             }
             Kind::InterfaceFile => self.packets.extend(objects::read_interface_file(path)?),
             Kind::SharedLibrary => self.shared_libraries.push(path.to_path_buf()),
@@ -105,7 +114,7 @@ fn kind(path: &Path) -> io::Result<Kind> {
         ([0x7f, b'E', b'L', b'F', .., 1, 0], _) => Ok(Kind::Object),
         ([0x7f, b'E', b'L', b'F', .., 3, 0], _) => Ok(Kind::SharedLibrary),
         ([0x7f, b'E', b'L', b'F', ..], _) => Err(io::Error::other("it is neither an object nor a library")),
-        _ if start.starts_with(b"!<arch>\n") || start.starts_with(b"!<thin>\n") => Ok(Kind::Object),
+        _ if start.starts_with(b"!<arch>\n") || start.starts_with(b"!<thin>\n") => Ok(Kind::Archive),
         _ if start.starts_with(objects::MARK) || extension == "a68i" => Ok(Kind::InterfaceFile),
         (_, "o") => Err(io::Error::other("it is damaged, or is not an ELF object")),
         (_, "a") => Err(io::Error::other("it is damaged, or is not an archive")),

@@ -30,7 +30,7 @@ pub fn print(input: &Input, reporter: &Reporter) -> Outcome<()> {
 }
 
 fn listing(Compiled { file, manifest }: &Compiled) -> String {
-    let Manifest { is_program, eggs, holes, provides, needs } = manifest;
+    let Manifest { is_program, eggs, holes, provides, needs, .. } = manifest;
     let facts = (is_program.then(|| "holds the particular program".to_string()).into_iter())
         .chain(eggs.iter().map(|egg| format!("stuffs the hole {egg:?}")))
         .chain(holes.iter().map(|hole| format!("needs an egg for the hole {hole:?}")))

@@ -4,6 +4,7 @@
 
 #[path = "../rt/src/abi.rs"]
 mod abi;
+mod archives;
 mod arguments;
 mod build;
 mod cache;
@@ -21,6 +22,7 @@ mod packets;
 mod report;
 mod run;
 mod scratch;
+mod settled;
 mod tool;
 
 use std::process::ExitCode;

@@ -6,6 +6,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use frontend::interface::{Compiled, Manifest};
 use serde::{Deserialize, Serialize};
@@ -27,6 +28,8 @@ pub struct Packet {
     pub origin: Origin,
     pub path: PathBuf,
     pub holder: Holder,
+    /// The object, if it is a member of an archive.
+    pub member: Option<Rc<[u8]>>,
 }
 
 impl Packet {
@@ -37,6 +40,7 @@ impl Packet {
             compiled,
             origin: Origin::default(),
             holder: Holder::InterfaceFile,
+            member: None,
         }
     }
 }
@@ -62,8 +66,12 @@ pub fn read_object(path: &Path) -> Result<Vec<Packet>, String> {
     let mut packets = Vec::new();
     for Found { member, bytes } in elf::find_sections(path, SECTION)? {
         packets.extend(match member {
-            Some(member) => decode(&bytes, path, format!("{}({member})", path.display()), Holder::Archive)
-                .map_err(|why| format!("in its member {member}, {why}"))?,
+            Some((name, object)) => {
+                let held = decode(&bytes, path, format!("{}({name})", path.display()), Holder::Archive)
+                    .map_err(|why| format!("in its member {name}, {why}"))?;
+                let member = Some(Rc::from(object));
+                held.into_iter().map(|packet| Packet { member: member.clone(), ..packet }).collect()
+            }
             None => decode(&bytes, path, path.display().to_string(), Holder::Object)?,
         });
     }
@@ -82,7 +90,7 @@ pub fn with_record(object: Vec<u8>, manifest: &Manifest, origin: &Origin) -> Vec
 
 /// It says nothing of the source, so that it changes only when the interfaces do.
 pub fn interface_file(manifest: &Manifest) -> Vec<u8> {
-    encode(&Manifest { needs: Vec::new(), ..manifest.clone() }, &Origin::default())
+    encode(&manifest.public_part(), &Origin::default())
 }
 
 fn encode(manifest: &Manifest, origin: &Origin) -> Vec<u8> {
@@ -104,6 +112,7 @@ fn decode(mut bytes: &[u8], path: &Path, file: String, holder: Holder) -> Result
             origin,
             path: path.into(),
             holder,
+            member: None,
         });
     }
     Ok(packets)

@@ -3,7 +3,7 @@
 //! Promises: what is to be linked is complete and not stale. A member of an archive counts only if
 //! something needs it. A source that is compiled alone takes nothing but interfaces from other sources.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use frontend::Analyzed;
@@ -11,11 +11,12 @@ use frontend::diagnostic::Diagnostic;
 use frontend::interface::{Compiled, Linking, Manifest, Subject, check_link};
 use frontend::source::{Found, Loader, RawFile, Sources};
 
+use crate::archives::{needed, subjects, visible};
 use crate::arguments::Input;
 use crate::compile::{self, Checked};
 use crate::files::{Files, is_same_file};
 use crate::inputs::cannot_read;
-use crate::objects::{self, Holder, Packet};
+use crate::objects::{self, Packet};
 use crate::report::{Outcome, Reporter};
 
 /// How many sources may wait for each other's interfaces.
@@ -209,56 +210,6 @@ impl Loader for Packets<'_, '_> {
             packets.find(|packet| packet.manifest.provides.iter().any(|held| is_wanted(&held.subject)));
         Ok(Some(Found::Compiled(holder.ok_or_else(|| unreadable(format!("it has no module `{name}`")))?)))
     }
-}
-
-/// The packets whose interfaces count: objects, then interface files and members of archives that bring
-/// nothing that is there already.
-fn visible(known: &[Packet]) -> Vec<Compiled> {
-    let mut held = BTreeSet::new();
-    let mut visible = Vec::new();
-    for holder in [Holder::Object, Holder::InterfaceFile, Holder::Archive] {
-        for Packet { compiled, .. } in known.iter().filter(|packet| packet.holder == holder) {
-            let brought = subjects([&compiled.manifest]);
-            if holder == Holder::Object || held.is_disjoint(&brought) {
-                held.extend(brought);
-                visible.push(compiled.clone());
-            }
-        }
-    }
-    visible
-}
-
-/// The objects, and the members of archives that the linker will take for them and for the sources.
-fn needed(known: &[Packet], own: Option<&Manifest>) -> Vec<Packet> {
-    let held_by = |holder| known.iter().filter(move |packet| packet.holder == holder);
-    let mut linked: Vec<&Packet> = held_by(Holder::Object).collect();
-    let mut members: Vec<&Packet> = held_by(Holder::Archive).collect();
-    loop {
-        let manifests = || own.into_iter().chain(linked.iter().map(|packet| &packet.compiled.manifest));
-        let (held, has_program) = (subjects(manifests()), manifests().any(|manifest| manifest.is_program));
-        let needs = manifests().flat_map(|manifest| &manifest.needs).map(|need| &need.subject);
-        let missing: BTreeSet<&Subject> = needs.filter(|subject| !held.contains(subject)).collect();
-        let eggs: BTreeSet<&String> = manifests().flat_map(|manifest| &manifest.eggs).collect();
-        let holes = manifests().flat_map(|manifest| &manifest.holes);
-        let empty: BTreeSet<&String> = holes.filter(|hole| !eggs.contains(hole)).collect();
-        let is_needed = |Manifest { is_program, eggs, provides, .. }: &Manifest| {
-            provides.iter().any(|interface| missing.contains(&interface.subject))
-                || eggs.iter().any(|egg| empty.contains(egg))
-                || *is_program && !has_program
-        };
-        match members.iter().position(|member| is_needed(&member.compiled.manifest)) {
-            Some(index) => linked.push(members.remove(index)),
-            None => return linked.into_iter().cloned().collect(),
-        }
-    }
-}
-
-fn subjects<'m>(manifests: impl IntoIterator<Item = &'m Manifest>) -> BTreeSet<&'m Subject> {
-    manifests
-        .into_iter()
-        .flat_map(|manifest| &manifest.provides)
-        .map(|interface| &interface.subject)
-        .collect()
 }
 
 /// Adds the source of each object that a fault speaks of.

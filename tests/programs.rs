@@ -12,8 +12,12 @@
 //! | `name.env` | its environment, as `NAME=value` lines |
 //!
 //! A program runs in an empty folder at -O0 and at -O2, and again at -O2 with collections forced.
+//! One of several packets is also built object by object, and must then do the same.
 //! Examples that have a `.out` are run in the same way. `A68LLVM` names another compiler to test, and
 //! `BLESS=1` writes the `.out`, `.err` and `.warn` that differ; read them before committing them.
+
+#[path = "programs/packets.rs"]
+mod packets;
 
 use std::ffi::OsString;
 use std::os::unix::process::CommandExt;
@@ -77,13 +81,30 @@ impl Program {
             }
             self.judge(&self.run(&executable, &[])?, &format!("the run at {level}"), level == "-O0")?;
         }
-        self.judge(&self.run(&executable, FORCED_COLLECTIONS)?, "the run with collections forced", false)
+        self.judge(&self.run(&executable, FORCED_COLLECTIONS)?, "the run with collections forced", false)?;
+        self.test_apart(&executable)
+    }
+
+    fn test_apart(&self, executable: &Path) -> Result<(), Failed> {
+        let packets = self.packets()?;
+        if packets.len() < 2 {
+            return Ok(());
+        }
+        for (levels, variables) in [(["-O0", "-O2"], &[][..]), (["-O2", "-O0"], FORCED_COLLECTIONS)] {
+            let (built, what) =
+                (self.build_apart(&packets, levels, executable)?, format!("objects at {levels:?}"));
+            if !built.status.success() {
+                return Err(
+                    format!("{what} do not build:\n{}", String::from_utf8_lossy(&built.stderr)).into()
+                );
+            }
+            self.judge(&self.run(executable, variables)?, &format!("the run of {what}"), false)?;
+        }
+        Ok(())
     }
 
     fn build(&self, level: &str, executable: &Path) -> Result<Output, Failed> {
-        let compiler =
-            env::var_os("A68LLVM").unwrap_or_else(|| OsString::from(env!("CARGO_BIN_EXE_a68llvm")));
-        let mut command = Command::new(std::path::absolute(compiler)?);
+        let mut command = compiler()?;
         command.current_dir(self.source.parent().ok_or("no folder")?);
         command.args(["build", level]).arg(self.source.file_name().ok_or("no name")?);
         finish(command.args(self.text("flags").split_whitespace()).arg("-o").arg(executable))
@@ -133,6 +154,11 @@ impl Program {
     fn text(&self, extension: &str) -> String {
         fs::read_to_string(self.source.with_extension(extension)).unwrap_or_default()
     }
+}
+
+fn compiler() -> Result<Command, Failed> {
+    let path = env::var_os("A68LLVM").unwrap_or_else(|| OsString::from(env!("CARGO_BIN_EXE_a68llvm")));
+    Ok(Command::new(std::path::absolute(path)?))
 }
 
 fn finish(command: &mut Command) -> Result<Output, Failed> {

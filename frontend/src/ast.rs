@@ -22,8 +22,7 @@ pub struct Ast {
     pub prelude: Vec<DeclarationId>,
     /// In the order of the files, followed by those that the loader found.
     pub packets: Vec<Packet>,
-    /// The `n` of `PR precision n PR`.
-    pub precision: Option<u32>,
+    pub pragmats: crate::interface::Pragmats,
     /// The files that were read in ga68's dialect.
     pub gnu_files: FxHashSet<FileId>,
     pub habits: Habits,

@@ -84,17 +84,10 @@ impl<'a> Forest<'a> {
     pub fn lower(self) -> Parsed {
         let diagnostics = self.diagnostics();
         let habits = self.reader.habits();
-        let Reader { sources, mut lexicon, settings, faults, compiled, .. } = self.reader;
-        let mut ast = Ast { precision: settings.precision, habits, ..Ast::default() };
-        let [echo, regression] = ["hiddenecho", "hiddenregression"].map(|tag| lexicon.names.intern(tag));
-        let mut lowering = lower::Lowering {
-            ast: &mut ast,
-            lexicon: &lexicon,
-            lost: &self.lost,
-            settings: &settings,
-            echo,
-            regression,
-        };
+        let Reader { sources, lexicon, settings, faults, compiled, .. } = self.reader;
+        let mut ast = Ast { pragmats: settings.pragmats(), habits, ..Ast::default() };
+        let mut lowering =
+            lower::Lowering { ast: &mut ast, lexicon: &lexicon, lost: &self.lost, settings: &settings };
         for (stream, tree) in self.streams.into_iter().zip(self.trees) {
             lowering.file(&tree, &stream.tokens);
             if stream.dialect == Dialect::Gnu {

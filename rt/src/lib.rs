@@ -17,6 +17,7 @@ mod machine;
 pub mod memory;
 pub mod numbers;
 pub mod parallel;
+mod pragmats;
 mod rows;
 mod settings;
 mod signal;

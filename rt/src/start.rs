@@ -22,6 +22,7 @@ extern "C-unwind" fn a68_main(_: c_int, _: *const *const c_char, program: extern
         .unwrap_or_else(|error| fail(Site::NOWHERE, format_args!("there is no room for the stack: {error}")));
     let elaborate = || {
         collector::start(stack.top());
+        crate::pragmats::obey();
         program();
     };
     // The process ends on the large stack, which is the only one that the collector knows.

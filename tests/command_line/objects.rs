@@ -102,3 +102,75 @@ fn sources_that_need_each_other_are_reported() {
     ]);
     project.fails("a68llvm build -c a.a68", &["circle", "a.a68", "b.a68"]);
 }
+
+#[test]
+fn an_object_wins_over_a_member_wherever_it_stands() {
+    let project = Project::new(&[
+        ("main.a68", r#"ACCESS B (print ((whole (b, 0), CHAR (NEST "letter"))))"#),
+        ("kept.a68", "MODULE B = DEF PUB INT b = 1 FED"),
+        ("mine.a68", "MODULE B = DEF PUB INT b = 2 FED"),
+        ("x.a68", r#"EGG "letter" = ("x")"#),
+        ("y.a68", r#"EGG "letter" = ("y")"#),
+    ]);
+    for files in ["kept.a68", "mine.a68", "main.a68 kept.o", "x.a68 main.o", "y.a68 main.o"] {
+        project.succeeds(&format!("a68llvm build -O0 -c {files}"));
+    }
+    // The archive has no index.
+    project.succeeds("ar rcS lib.a x.o kept.o main.o");
+    for (files, wanted) in [("lib.a", "1x"), ("main.o lib.a mine.o y.o", "2y"), ("lib.a y.o", "1y")] {
+        assert_eq!(project.succeeds(&format!("a68llvm run {files}")), wanted, "{files}");
+    }
+}
+
+#[test]
+fn archives_need_each_other_in_any_order_and_a_stale_member_is_passed_over() {
+    let project = Project::new(&[
+        ("main.a68", "ACCESS TOP (print (whole (top, 0)))"),
+        ("top.a68", "MODULE TOP = ACCESS TWICE DEF PUB INT top = twice (21) FED"),
+        ("twice.a68", TWICE.1),
+        ("sum.a68", SUM.1),
+        ("stale.a68", &SUM.1.replace("INT", "REAL")),
+    ]);
+    project.succeeds("for name in stale sum twice top main; do a68llvm build -O0 -c $name.a68; done");
+    project.succeeds("ar rcs a.a top.o sum.o && ar rcs b.a stale.o twice.o && rm *.a68 s*.o t*.o");
+    for files in ["main.o a.a b.a", "b.a a.a main.o"] {
+        assert_eq!(project.succeeds(&format!("a68llvm run {files}")), "42", "{files}");
+    }
+}
+
+#[test]
+fn a_private_change_makes_only_the_extensions_stale() {
+    let base = "MODULE BASE = DEF INT step = 2; PUB INT n := step FED";
+    let project = Project::new(&[
+        ("base.a68", base),
+        ("user.a68", "ACCESS BASE (print (whole (n, 0)))"),
+        ("more.a68", "MODULE MORE = PREF BASE DEF n +:= step FED; ACCESS MORE (print (whole (n, 0)))"),
+    ]);
+    project.succeeds("for name in base user more; do a68llvm build -O0 -c $name.a68; done");
+    project.succeeds("a68llvm build --emit interface base.a68 -o before.a68i");
+    assert_eq!(project.succeeds("a68llvm run more.o base.o"), "4");
+    project.write("base.a68", &base.replace("INT step", "REAL added = 0; INT step"));
+    let done = project.shell("a68llvm build -O0 -c base.a68");
+    assert!(done.err.contains("`added` is declared but never used"), "{done:?}");
+    project.succeeds("a68llvm build --emit interface base.a68 -o after.a68i && cmp before.a68i after.a68i");
+    assert_eq!(project.succeeds("a68llvm run user.o base.o"), "2");
+    project.fails("a68llvm build more.o base.o", &["`more.o` is stale", "`BASE` as a prefix"]);
+}
+
+#[test]
+fn a_class_has_one_inner_among_all_its_eggs() {
+    let main = r#"CLASS C = DEF NEST "a"; NEST "b"; SKIP FED; NEW C"#;
+    let project = Project::new(&[
+        ("main.a68", main),
+        ("own.a68", &main.replace("SKIP", "INNER")),
+        ("a.a68", r#"EGG "a" = (INNER)"#),
+        ("b.a68", r#"EGG "b" = (INNER)"#),
+        ("none.a68", r#"EGG "b" = (SKIP)"#),
+    ]);
+    for files in ["main.a68", "own.a68", "a.a68 main.o", "b.a68 main.o", "none.a68 main.o"] {
+        project.succeeds(&format!("a68llvm build -O0 -c {files}"));
+    }
+    project.fails("a68llvm build main.o a.o b.o", &["only one INNER", "`a.o`", "`b.o`"]);
+    project.fails("a68llvm build own.o a.o none.o", &["only one INNER", "`a.o`"]);
+    project.fails("a68llvm build -c a.a68 own.o", &["only one INNER", "a.a68:1:12"]);
+}

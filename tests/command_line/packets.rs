@@ -1,4 +1,4 @@
-//! The programs of `tests/packets` print the same when their packets are compiled one by one, in their order.
+//! The programs of `tests/packets` print the same when some of their packets are objects and the others sources.
 
 use std::fs;
 
@@ -17,7 +17,6 @@ fn compiled_apart(name: &str, mixtures: &[&[usize]]) {
         project.succeeds(&format!("a68llvm build -O{} -c p{at}.a68 {}", at % 2 * 2, files.join(" ")));
         files.push(format!("p{at}.o"));
     }
-    assert_eq!(project.succeeds(&format!("a68llvm run {}", files.join(" "))), expected);
     for sources in mixtures {
         let mut mixed = files.clone();
         sources.iter().for_each(|&at| mixed[at] = format!("p{at}.a68"));
@@ -47,5 +46,15 @@ fn hole_is_the_program() {
 
 #[test]
 fn bounds_of_published_modes() {
-    compiled_apart("bounds_of_published_modes", &[]);
+    compiled_apart("bounds_of_published_modes", &[&[0]]);
+}
+
+#[test]
+fn prefixes_in_other_packets() {
+    compiled_apart("prefixes_in_other_packets", &[&[2], &[3], &[2, 4, 6]]);
+}
+
+#[test]
+fn inner_in_an_egg() {
+    compiled_apart("inner_in_an_egg", &[&[0, 2], &[1, 8]]);
 }

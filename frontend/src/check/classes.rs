@@ -23,6 +23,8 @@ use crate::typed::{
 pub enum Inner {
     Misplaced,
     InRoutine,
+    /// In an egg whose hole was compiled with no provision for one.
+    Unprovided,
     First,
     /// The body has one at this place.
     Second(Span),
@@ -124,6 +126,7 @@ impl Checker<'_> {
             prefix,
             parameters,
             body,
+            inner_in_egg: None,
             virtuals,
             result: None,
             linkage,
@@ -259,10 +262,13 @@ impl Checker<'_> {
     fn fill_class(&mut self, body: ClassBody, inner: Inner, check: impl FnOnce(&mut Self) -> Vec<Phrase>) {
         self.check_independence(body.scope);
         self.list_parameters_and_virtuals(body.class, body.scope);
-        let outer = std::mem::replace(&mut self.inner, inner);
+        let (outer, first_hole) = (std::mem::replace(&mut self.inner, inner), self.separate.holes.len());
         let mut phrases = self.at(self.place_of(body.scope), check);
         let has_inner = matches!(std::mem::replace(&mut self.inner, outer), Inner::Second(_));
-        if !has_inner && self.program.classes[body.class].result.is_none() {
+        if has_inner {
+            self.take_inner(body.scope, first_hole);
+        } else if self.program.classes[body.class].result.is_none() {
+            self.program.classes[body.class].inner_in_egg = self.await_inner(body.scope, first_hole);
             phrases.push(Phrase::Unit(self.push(
                 UnitKind::Inner,
                 ModeId::VOID,
@@ -303,6 +309,7 @@ impl Checker<'_> {
             Inner::First => self.inner = Inner::Second(span),
             Inner::Second(first) => self.fault(span, Fault::SecondInner { first }),
             Inner::InRoutine => self.fault(span, Fault::InnerInRoutine),
+            Inner::Unprovided => self.fault(span, Fault::InnerUnprovided),
             Inner::Misplaced => self.fault(span, Fault::MisplacedInner),
         }
         self.push(UnitKind::Inner, ModeId::VOID, span)

@@ -188,6 +188,7 @@ pub enum Fault {
     },
     MisplacedInner,
     InnerInRoutine,
+    InnerUnprovided,
     SecondInner {
         first: Span,
     },
@@ -208,6 +209,11 @@ pub enum Warning {
         local: Span,
         is_routine: bool,
         is_assigned: bool,
+    },
+    /// `call` is one of the calls.
+    EndlessRecursion {
+        name: Box<str>,
+        call: Span,
     },
     NeverNil {
         referent: ModeId,

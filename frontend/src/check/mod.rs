@@ -150,12 +150,7 @@ impl<'a> Checker<'a> {
         self.faults.sort_by_key(|(span, _)| (span.file, span.start));
         let words = wording::Words { names: &self.ast.names, modes: &self.modes };
         let diagnostics = words.of_all(&self.faults);
-        let program = Program {
-            modes: self.modes,
-            precision: self.ast.precision,
-            habits: self.ast.habits,
-            ..self.program
-        };
+        let program = Program { modes: self.modes, habits: self.ast.habits, ..self.program };
         Checked { program, manifest: self.separate.manifest, diagnostics }
     }
 

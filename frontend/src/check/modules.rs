@@ -91,7 +91,7 @@ impl Checker<'_> {
             self.nest[scope].damaged |= called.is_none();
             let (module, body, environ) = called?;
             if self.separate.is_imported(body) {
-                self.fault(prefix.span, Fault::CompiledPrefix(prefix.name));
+                self.import_prefix(body, prefix);
             }
             self.nest.extend(scope, body);
             Some((module, environ))

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::Inner;
 use super::fault::Fault;
-use super::nest::{Owner, ScopeId};
+use super::nest::ScopeId;
 use super::prelude::{is_in_prelude, primitive};
 use super::separate::stuffing_key;
 use super::series::Series;
@@ -22,6 +22,9 @@ use crate::typed::{Language, Phrase, UnitId, UnitKind};
 const REPORT_WORDS: &str = "ABS AND ARG BIN CHANNEL CONJ DIVAB DOWN ELEM ENTIER EQ FILE FORMAT GE GT I IM LE LENG \
     LEVEL LT LWB MINUSAB MOD MODAB NE NOT ODD OR OVER OVERAB PLUSAB PLUSTO RE REPR ROUND SEMA SHL SHORTEN SHR SIGN \
     TIMESAB UP UPB";
+
+/// The Report's mode indications that are built in, and so have no definition in the nest.
+const BUILT_IN_MODES: [&str; 8] = ["BITS", "BOOL", "BYTES", "CHAR", "COMPL", "INT", "REAL", "STRING"];
 
 #[derive(Default)]
 pub struct Holes<'a> {
@@ -97,11 +100,12 @@ impl<'a> Checker<'a> {
 
     /// The name of a module packet must mean nothing at its hole, whichever packets are compiled with it.
     fn check_absence(&mut self, Indicator { name, span }: Indicator) {
-        let in_report = REPORT_WORDS.split_whitespace().any(|word| word == self.ast.names.text(name));
-        if let Some(found) =
-            self.nest.find(self.here.scope, name, |other| in_report || !self.is_standard(other))
-        {
-            self.fault(span, Fault::NotAbsent { name, other: self.nest[found.definition].indicator.span });
+        let text = self.ast.names.text(name);
+        let in_report = REPORT_WORDS.split_whitespace().any(|word| word == text);
+        let found = self.nest.find(self.here.scope, name, |other| in_report || !self.is_standard(other));
+        let other = found.map(|found| self.nest[found.definition].indicator.span);
+        if let Some(other) = other.or(BUILT_IN_MODES.contains(&text).then(Span::default)) {
+            self.fault(span, Fault::NotAbsent { name, other });
         }
     }
 
@@ -193,14 +197,23 @@ impl<'a> Checker<'a> {
     /// An egg for a compiled hole is a routine that the hole calls.
     fn separate_egg(&mut self, hole: &'a str, import: usize) {
         let Some((place, mode)) = self.import(import) else { return };
+        let (inner, first_hole) = (self.inner_at_hole(import, place.scope), self.separate.holes.len());
+        let class = self.class_round(place.scope).filter(|_| matches!(inner, Inner::First));
         let check = |this: &mut Self, clause| {
-            this.thunk(mode, this.ast.span(clause), |this| this.strong(clause, mode))
+            this.thunk(mode, this.ast.span(clause), |this| {
+                this.inner = inner;
+                let egg = this.strong(clause, mode);
+                if let (Some((body, _)), Inner::Second(_)) = (class, this.inner) {
+                    this.take_inner(body, first_hole);
+                    this.give_inner(body, hole);
+                }
+                egg
+            })
         };
-        let is_in_class =
-            self.nest.outwards(place.scope).any(|scope| matches!(self.nest[scope].owner, Owner::Class(..)));
-        self.inner = if is_in_class { Inner::InRoutine } else { Inner::Misplaced };
+        self.inner = inner;
         let egg = self.at(place, |this| this.stuff(Some(hole), check));
         if let Some(&UnitKind::RoutineText(routine)) = egg.map(|egg| &self.program.units[egg].kind) {
+            self.program.layer_eggs.extend(class.map(|(_, class)| (routine, class)));
             let routine = &mut self.program.routines[routine];
             (routine.name, routine.symbol) =
                 (Some(format!("EGG {hole:?}").into()), Some(stuffing_key(Some(hole)).into()));

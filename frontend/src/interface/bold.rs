@@ -32,28 +32,45 @@ impl Interface {
                 vec![BoldWord { name, public: false, meaning: Bold::Module(content.root + 1) }]
             }
             Subject::Hole(_) => {
-                content.outwards(content.root).flat_map(|range| content.words(range)).collect()
+                content.outwards(content.root).flat_map(|range| content.words(range, true)).collect()
             }
+            Subject::Prefix { .. } => Vec::new(),
         };
         let is_text = |range: usize| {
             matches!(content.ranges[range].kind, RangeKind::Module(_) | RangeKind::Class { .. })
         };
         let texts = (0..content.ranges.len())
-            .map(|range| if is_text(range) { content.words(range) } else { Vec::new() });
+            .map(|range| if is_text(range) { content.words(range, false) } else { Vec::new() });
         std::iter::once(root).chain(texts).collect()
+    }
+
+    /// For each table but the first, a key that is the same in every interface with that text.
+    pub fn table_keys(&self) -> impl Iterator<Item = &str> {
+        self.content.ranges.iter().map(|range| &*range.key)
+    }
+
+    /// The holes whose eggs the subject lies in. The modules that are stuffed there are in reach too.
+    pub fn holes_round(&self) -> impl Iterator<Item = &str> {
+        self.content.outwards(self.content.root).filter_map(|range| match &self.content.ranges[range].kind {
+            RangeKind::Stuffing(hole) => hole.as_deref(),
+            _ => None,
+        })
     }
 }
 
 impl Content {
-    fn words(&self, range: usize) -> Vec<BoldWord<'_>> {
+    /// What a text accesses privately is in reach only `within` that very text.
+    fn words(&self, range: usize, within: bool) -> Vec<BoldWord<'_>> {
         let items = |range| self.layers(range).flat_map(|layer| &layer.items);
-        let calls = |range| {
-            items(range).filter_map(|item| {
-                if let Meaning::Call(module) = item.meaning { Some((module, item.public)) } else { None }
-            })
+        let call = |item: &Item| match item.meaning {
+            Meaning::Call(module) => Some((module, item.public)),
+            _ => None,
         };
+        let passed_on = |range| items(range).filter(|item| item.public).filter_map(call);
+        let own = self.ranges[range].items.iter().filter(|_| within).filter_map(call);
         let mut words: Vec<BoldWord> = items(range).filter_map(word).collect();
-        let (mut waiting, mut seen): (Vec<_>, FxHashSet<_>) = (calls(range).collect(), FxHashSet::default());
+        let (mut waiting, mut seen): (Vec<_>, FxHashSet<_>) =
+            (passed_on(range).chain(own).collect(), FxHashSet::default());
         while let Some((module, public)) = waiting.pop() {
             if seen.insert((module, public)) {
                 words.extend(
@@ -62,9 +79,7 @@ impl Content {
                         .filter_map(word)
                         .map(|word| BoldWord { public, ..word }),
                 );
-                waiting.extend(
-                    calls(module).filter(|&(_, is_public)| is_public).map(|(module, _)| (module, public)),
-                );
+                waiting.extend(passed_on(module).map(|(module, _)| (module, public)));
             }
         }
         words

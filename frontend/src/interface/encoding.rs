@@ -8,7 +8,7 @@ use super::{Content, Manifest, validity};
 
 const MAGIC: &str = "a68llvm-interface";
 
-/// Raise it when the types here, or the layout of frames, change.
+/// Raise it when the layout of frames changes, or the types here do by more than a field with a default.
 const VERSION: u32 = 1;
 
 /// Why some bytes are no manifest. The text completes "cannot use `file`: …".
@@ -38,7 +38,7 @@ impl Manifest {
             return Err(Damage::Corrupt);
         }
         let manifest: Manifest = serde_json::from_slice(body).map_err(|_| Damage::Corrupt)?;
-        if manifest.provides.iter().all(validity::is_sound) { Ok(manifest) } else { Err(Damage::Corrupt) }
+        if manifest.interfaces().all(validity::is_sound) { Ok(manifest) } else { Err(Damage::Corrupt) }
     }
 }
 

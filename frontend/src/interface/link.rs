@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Compiled, Need, Subject};
+use super::{Compiled, EggInner, InnerAtHole, Need, Subject};
 use crate::diagnostic::Diagnostic;
 
 /// The faults of linking all these objects together.
@@ -19,6 +19,7 @@ pub fn check_link(objects: &[Compiled]) -> Vec<Diagnostic> {
                 )));
             }
         }
+        provided.extend(manifest.prefixes.iter().map(|prefix| (&prefix.subject, (&**file, prefix.code))));
         for egg in &manifest.eggs {
             if let Some(first) = eggs.insert(egg, file) {
                 faults.push(Diagnostic::error(format!(
@@ -38,12 +39,41 @@ pub fn check_link(objects: &[Compiled]) -> Vec<Diagnostic> {
                 .push(fault.hint(format!("add the packet that starts with `EGG {hole:?} =`, or its object")));
         }
     }
+    faults.extend(misplaced_inners(objects));
     match programs[..] {
         [] => faults
             .push(Diagnostic::error("there is no particular program: every packet is a module or an egg")),
         [_] => {}
         [first, second, ..] => {
             faults.push(Diagnostic::error(format!("both `{first}` and `{second}` hold a particular program")))
+        }
+    }
+    faults
+}
+
+/// Only the link sees all the eggs of a class's body.
+fn misplaced_inners(objects: &[Compiled]) -> Vec<Diagnostic> {
+    let manifests = || objects.iter().map(|object| &object.manifest);
+    let (mut faults, mut holders) = (Vec::new(), BTreeMap::new());
+    for Compiled { file, manifest } in objects {
+        for EggInner { hole, symbol } in &manifest.inners {
+            let subject = Subject::Hole(hole.clone());
+            let Some(interface) = manifests().flat_map(|it| &it.provides).find(|it| it.subject == subject)
+            else {
+                continue;
+            };
+            if let Some((first, its_file)) = holders.insert(symbol, (hole, file)) {
+                faults.push(Diagnostic::error(format!(
+                    "a class's body may have only one INNER, and the eggs {first:?} of `{its_file}` and {hole:?} of \
+                     `{file}` have one each"
+                )));
+            } else if interface.inner != InnerAtHole::Free
+                || !manifests().any(|it| it.awaited_inners.contains(symbol))
+            {
+                let title =
+                    format!("the egg {hole:?} of `{file}` has an INNER, and its class leaves none to it");
+                faults.push(Diagnostic::error(title).note("a class's body may have only one INNER"));
+            }
         }
     }
     faults
@@ -59,7 +89,7 @@ fn unmet(file: &str, Need { subject, code }: &Need, provider: Option<(&str, u64)
         .hint(format!("recompile the packet of `{file}`")),
         (None, Subject::Hole(hole)) => Diagnostic::error(format!("the egg {hole:?} of `{file}` has no hole"))
             .hint(format!("add the packet that holds `NEST {hole:?}`, or its object")),
-        (None, Subject::Module { .. }) => {
+        (None, Subject::Module { .. } | Subject::Prefix { .. }) => {
             Diagnostic::error(format!("`{file}` needs {subject}, which no input holds"))
                 .hint("add its source or its object, or name their folder with -I")
         }

@@ -40,7 +40,7 @@ impl Interface {
             listing,
         };
         match &self.subject {
-            Subject::Module { .. } => writer.outermost_text(content.root),
+            Subject::Module { .. } | Subject::Prefix { .. } => writer.outermost_text(content.root),
             Subject::Hole(hole) => writer.nest(hole),
         }
         for (at, range) in content.ranges.iter().enumerate() {

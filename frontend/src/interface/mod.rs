@@ -11,12 +11,14 @@ mod bold;
 mod encoding;
 mod link;
 mod listing;
+mod pragmats;
 mod validity;
 
 pub use bold::{Bold, BoldWord};
 pub use encoding::Damage;
 pub use link::check_link;
 pub use listing::Listing;
+pub use pragmats::Pragmats;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -43,7 +45,7 @@ pub struct Compiled {
     pub manifest: Manifest,
 }
 
-/// What an object offers to others and asks of them.
+/// What an object offers to others and asks of them. The first release wrote no fields after `needs`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
     pub is_program: bool,
@@ -53,6 +55,53 @@ pub struct Manifest {
     pub holes: Vec<String>,
     pub provides: Vec<Interface>,
     pub needs: Vec<Need>,
+    /// Each module that others can reach, with all that is private. Only an extension needs one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub prefixes: Vec<Interface>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pragmats: Pragmats,
+    /// The symbols that tell its classes whether an egg holds their `INNER`. The link defines them.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub awaited_inners: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub inners: Vec<EggInner>,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+impl Manifest {
+    pub fn interfaces(&self) -> impl Iterator<Item = &Interface> {
+        self.provides.iter().chain(&self.prefixes)
+    }
+
+    /// What an interface file holds: nothing that changes when only a private part does.
+    pub fn public_part(&self) -> Manifest {
+        let Manifest { is_program, eggs, holes, provides, .. } = self.clone();
+        Manifest { is_program, eggs, holes, provides, ..Manifest::default() }
+    }
+}
+
+/// An `INNER` in an egg that was compiled apart from its hole.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct EggInner {
+    pub hole: String,
+    /// One of the `awaited_inners` of the class's object.
+    pub symbol: String,
+}
+
+/// Whether the egg of a hole in a class may hold the `INNER`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum InnerAtHole {
+    /// The hole is in no class, or the first release compiled it, which made no provision.
+    #[default]
+    Unknown,
+    InRoutine,
+    /// The body has one elsewhere.
+    Taken,
+    /// The hole hands its egg all that `INNER` needs.
+    Free,
 }
 
 /// An interface that a compilation relied on.
@@ -70,6 +119,11 @@ pub enum Subject {
         hole: Option<String>,
     },
     Hole(String),
+    /// Any module, by the key of its text, as an extension sees it.
+    Prefix {
+        name: String,
+        key: String,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -82,6 +136,9 @@ pub struct Interface {
     pub(crate) mode_names: BTreeMap<usize, String>,
     /// The tags that were written with spaces.
     pub(crate) spellings: BTreeMap<String, String>,
+    /// It is no part of the code, since it matters only to an egg with an `INNER`. The link checks those.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) inner: InnerAtHole,
 }
 
 /// Modes and ranges are referred to by their places in these lists.
@@ -213,6 +270,7 @@ impl fmt::Display for Subject {
                 write!(f, "the module `{name}` in the hole {hole:?}")
             }
             Subject::Hole(hole) => write!(f, "the hole {hole:?}"),
+            Subject::Prefix { name, .. } => write!(f, "the module `{name}` as a prefix"),
         }
     }
 }

@@ -16,6 +16,9 @@ pub(super) fn is_sound(interface: &Interface) -> bool {
             let parent = content.ranges[content.root].parent.and_then(|parent| content.ranges.get(parent));
             name == text && parent.is_some_and(|parent| parent.kind == RangeKind::Stuffing(hole.clone()))
         }
+        (Subject::Prefix { name, key }, Some(RangeKind::Module(text)), None) => {
+            name == text && *key == content.ranges[content.root].key
+        }
         (Subject::Hole(_), Some(_), Some(mode)) => mode < content.modes.len(),
         _ => false,
     };

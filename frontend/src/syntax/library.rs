@@ -2,7 +2,7 @@
 //!
 //! Promises: the loader is asked once for each name. What a source declares wins over an interface.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fault::Fault;
 use super::kind::Kind;
@@ -72,19 +72,29 @@ pub fn interfaces(compiled: &[Compiled]) -> impl Iterator<Item = &Interface> {
 
 /// Every bold word that an interface declares.
 pub fn compiled_words(reader: &mut Reader) -> Vec<Name> {
-    let words = interfaces(&reader.compiled).flat_map(Interface::bold_words).flatten();
+    let all = reader.compiled.iter().flat_map(|object| object.manifest.interfaces());
+    let words = all.flat_map(Interface::bold_words).flatten();
     words.map(|word| reader.lexicon.names.intern(word.name)).collect()
 }
 
 /// Gives the interfaces their ranges. The sources must have been outlined.
 pub fn declare_compiled(reader: &mut Reader, ranges: &mut Ranges) {
-    for interface in interfaces(&reader.compiled) {
+    // The copies of a text share one range, so an extension sees the private words that only one of them has.
+    let mut texts = FxHashMap::default();
+    for interface in reader.compiled.iter().flat_map(|object| object.manifest.interfaces()) {
         let tables = interface.bold_words();
-        let mut places: Vec<_> = tables.iter().map(|_| ranges.add(Ranges::USER_PRELUDE)).collect();
+        let mut places = vec![ranges.add(Ranges::USER_PRELUDE)];
+        for key in interface.table_keys() {
+            places.push(*texts.entry(key).or_insert_with(|| ranges.add(Ranges::USER_PRELUDE)));
+        }
         match &interface.subject {
             Subject::Module { hole: None, .. } => places[0] = Ranges::USER_PRELUDE,
             Subject::Module { hole: Some(hole), .. } => places[0] = ranges.stuffing(hole),
-            Subject::Hole(hole) => ranges.hole(hole, places[0]),
+            Subject::Hole(hole) => {
+                ranges.hole(hole, places[0]);
+                interface.holes_round().for_each(|outer| ranges.see_stuffing(places[0], outer));
+            }
+            Subject::Prefix { .. } => {}
         }
         for (words, &range) in tables.iter().zip(&places) {
             for word in words {

@@ -23,9 +23,6 @@ pub struct Lowering<'a> {
     /// Names whose declarations may have been skipped. Their uses become errors.
     pub lost: &'a FxHashSet<Name>,
     pub settings: &'a Settings,
-    /// The prelude's routines for the pragmat items of these names.
-    pub echo: Name,
-    pub regression: Name,
 }
 
 /// What a token or a node has become, while it waits for the node above.
@@ -212,35 +209,7 @@ impl Lowering<'_> {
             _ => PacketBody::Clause(self.ast.units.push(Unit::Closed(series), self.ast.span(series))),
         };
         let egg = parts.token(Kind::String).map(|text| self.hole_indication(text));
-        let body = match body {
-            PacketBody::Clause(program) if egg.is_none() => PacketBody::Clause(self.after_pragmats(program)),
-            body => body,
-        };
         self.ast.packets.push(Packet { span, egg, body });
-    }
-
-    /// Puts first what pragmats ask of the run. Genie prints echoes as it reads, so they start the output.
-    fn after_pragmats(&mut self, program: UnitId) -> UnitId {
-        let mut phrases = Vec::new();
-        for line in &self.settings.echoes {
-            let mut in_prelude = |unit| self.ast.units.push(unit, Span::default());
-            let primary = in_prelude(Unit::Identifier(self.echo));
-            let indexers =
-                vec![Indexer::Unit(in_prelude(Unit::Denotation(Denotation::String(line.as_str().into()))))];
-            phrases.push(Phrase::Unit(in_prelude(Unit::CallOrSlice { primary, square: false, indexers })));
-        }
-        if self.settings.regression {
-            phrases
-                .push(Phrase::Unit(self.ast.units.push(Unit::Identifier(self.regression), Span::default())));
-        }
-        match self.ast[program] {
-            _ if phrases.is_empty() => return program,
-            Unit::Closed(series) => phrases.extend(&self.ast[series].phrases),
-            _ => phrases.push(Phrase::Unit(program)),
-        }
-        let span = self.ast.span(program);
-        let series = self.ast.serials.push(Serial { phrases }, span);
-        self.ast.units.push(Unit::Closed(series), span)
     }
 
     /// The number of `LONG`s, less the number of `SHORT`s.

@@ -69,6 +69,8 @@ pub struct Ranges {
     ranges: PrimaryMap<RangeId, Range>,
     /// For each hole indication, the range of the modules stuffed there, and that of the hole.
     holes: FxHashMap<String, (Option<RangeId>, Option<RangeId>)>,
+    /// The ranges of compiled holes, each with the indication of a hole round it.
+    views: Vec<(RangeId, String)>,
     /// The modules that were called and not found.
     pub missing: Vec<Indicator>,
 }
@@ -79,8 +81,8 @@ impl Ranges {
     pub const USER_PRELUDE: RangeId = RangeId(1);
 
     pub fn new() -> Ranges {
-        let mut ranges =
-            Ranges { ranges: PrimaryMap::new(), holes: FxHashMap::default(), missing: Vec::new() };
+        let (ranges, holes, views, missing) = Default::default();
+        let mut ranges = Ranges { ranges, holes, views, missing };
         ranges.ranges.push(Range { outer: None, table: Some(Box::default()) });
         ranges.add(Ranges::PRELUDE);
         ranges
@@ -126,8 +128,19 @@ impl Ranges {
         self.holes.entry(indication.to_string()).or_default().1.get_or_insert(range);
     }
 
+    /// Lets `range`, which stands for a whole nest, see the modules stuffed at a hole in that nest.
+    pub fn see_stuffing(&mut self, range: RangeId, indication: &str) {
+        self.views.push((range, indication.to_string()));
+    }
+
     /// Puts eggs into their holes and takes up all imports. Call it once, when every packet is outlined.
     pub fn connect(&mut self) {
+        for (range, indication) in std::mem::take(&mut self.views) {
+            let Some(&(Some(stuffing), _)) = self.holes.get(&indication) else { continue };
+            for (key, entry) in self.table(stuffing).entries.clone() {
+                self.table(range).entries.entry(key).or_insert(entry);
+            }
+        }
         for (stuffing, hole) in std::mem::take(&mut self.holes).into_values() {
             let Some(stuffing) = stuffing else { continue };
             match hole.filter(|&hole| self.outwards(hole).all(|range| range != stuffing)) {

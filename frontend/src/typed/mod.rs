@@ -31,8 +31,10 @@ pub struct Program {
     pub prelude: rustc_hash::FxHashMap<DeclarationId, UnitId>,
     /// The particular program, voided.
     pub particular: Option<UnitId>,
-    /// The `n` of `PR precision n PR`.
-    pub precision: Option<u32>,
+    /// The eggs that are compiled alone and stand directly in a class's body, where they may hold its `Inner`.
+    pub layer_eggs: rustc_hash::FxHashMap<RoutineId, ClassId>,
+    /// Whether a pragmat in another object may still drop the assertions.
+    pub link_drops_assertions: bool,
     /// What `--like` has chosen.
     pub habits: crate::like::Habits,
     /// Whether other objects take part: this one is compiled alone, or uses the interface of another.

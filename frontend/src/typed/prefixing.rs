@@ -50,6 +50,9 @@ pub struct Class {
     pub parameters: Vec<DeclarationId>,
     /// Holds an `Inner`, implied or written. For a prefixed routine with a result it is one `Phrase::Yield`.
     pub body: Vec<Phrase>,
+    /// If an egg in another object may hold the `INNER`: the symbol of a byte that says whether one does.
+    /// The implied `Inner` then counts only if none does.
+    pub inner_in_egg: Option<Box<str>>,
     /// The routine that fills each virtual slot: the prefix's slots first, then the new ones.
     pub virtuals: Vec<DeclarationId>,
     /// What a prefixed routine yields, unless that is `VOID`.

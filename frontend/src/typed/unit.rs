@@ -121,7 +121,7 @@ pub enum UnitKind {
         class: ClassUse,
         arguments: Vec<UnitId>,
     },
-    /// Stands directly in the body of the innermost class.
+    /// Stands directly in the body of the innermost class, or in an egg that does.
     Inner,
     /// The object of this enclosing class body.
     This(RangeId),

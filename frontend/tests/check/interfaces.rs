@@ -79,6 +79,7 @@ fn an_accessor_is_checked_against_the_interface() {
     assert_eq!(compile("main", user, &[&shapes]).manifest.needs, [shapes.manifest.provides[1].need()]);
     let faulty = "ACCESS SHAPES (origin := (1, 1); most corners; scale OF NEW SHAPE (\"dot\"))";
     let prefixing = "MODULE MORE = PREF BASE DEF SKIP FED";
+    let shapes = Compiled { manifest: shapes.manifest.public_part(), ..shapes };
     insta::assert_snapshot!(
         [faulty, prefixing].map(|text| crate::rendered(&alone("main", text, &[&shapes], None))).join("\n")
     );

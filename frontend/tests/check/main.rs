@@ -5,6 +5,7 @@ mod damage;
 mod interfaces;
 mod language;
 mod messages;
+mod recursion;
 
 use frontend::interface::Linking;
 use frontend::source::{NoFiles, RawFile};

@@ -91,7 +91,7 @@ fn pragmats_set_the_precision_and_drop_assertions() {
         parsed.ast.units.iter().filter(|(_, unit)| matches!(unit, Unit::Assertion(_))).count()
     };
     let parsed = parse("PR heap=100M precision=500 PR PRAGMAT please read this quote PRAGMAT ASSERT (TRUE)");
-    assert_eq!((parsed.ast.precision, assertions(&parsed)), (Some(500), 1));
+    assert_eq!((parsed.ast.pragmats.precision, assertions(&parsed)), (Some(500), 1));
     let parsed = parse("PR noassertions PR ASSERT (FALSE)");
-    assert_eq!((parsed.ast.precision, assertions(&parsed)), (None, 0));
+    assert_eq!((parsed.ast.pragmats.precision, assertions(&parsed)), (None, 0));
 }

@@ -22,6 +22,8 @@ pub struct Plan<'a> {
     pub homes: SecondaryMap<DeclarationId, Home>,
     /// Whether it is a variable declaration.
     pub variables: SecondaryMap<DeclarationId, bool>,
+    /// Whether it is a variable that may be used before its declaration is elaborated.
+    pub early: SecondaryMap<DeclarationId, bool>,
     /// Its place in its range's interface.
     pub exposed: SecondaryMap<DeclarationId, Option<u32>>,
     pub declared_as: SecondaryMap<RoutineId, Option<DeclarationId>>,
@@ -78,8 +80,9 @@ pub enum Home {
 
 impl<'a> Plan<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let (ranges, homes, variables, exposed, declared_as, virtuals, generated) = Default::default();
-        let mut plan = Self { program, ranges, homes, variables, exposed, declared_as, virtuals, generated };
+        let (ranges, homes, variables, early, exposed, declared_as, virtuals, generated) = Default::default();
+        let mut plan =
+            Self { program, ranges, homes, variables, early, exposed, declared_as, virtuals, generated };
         survey::run(&mut plan);
         plan
     }

@@ -191,6 +191,7 @@ impl<'a> Survey<'a, '_> {
                 Phrase::Identity { declaration, source } => self.identity(declaration, source, place),
                 Phrase::Variable { declaration, ref bounds, source } => {
                     self.units(bounds.iter().copied(), place);
+                    self.plan.early[declaration] = self.is_reached_early(range);
                     self.elaborated[declaration] = true;
                     self.units(source, place);
                 }
@@ -204,8 +205,7 @@ impl<'a> Survey<'a, '_> {
         self.elaborated[declaration] = matches!(self.plan.homes[declaration], Home::Routine(_));
         self.unit(source, place);
         self.elaborated[declaration] = true;
-        // An object can be seen before its body has got this far.
-        if self.progress[range].reached_early || matches!(self.plan.ranges[range].kind, RangeKind::Class(_)) {
+        if self.is_reached_early(range) {
             return;
         }
         if let Some(constant) = constants::plain(self.program, &self.plan.homes, source) {
@@ -213,6 +213,16 @@ impl<'a> Survey<'a, '_> {
         } else if let UnitKind::Denotation(Denotation::String(_)) = self.program.units[source].kind {
             self.plan.homes[declaration] = Home::Alias(source);
         }
+    }
+
+    /// An object can be seen before its body has got this far.
+    fn is_reached_early(&self, range: RangeId) -> bool {
+        self.progress[range].reached_early || matches!(self.plan.ranges[range].kind, RangeKind::Class(_))
+    }
+
+    /// A text that the walk does not enter here may use all that is declared in `range` and round it.
+    fn reach_all_round(&mut self, range: RangeId) {
+        self.plan.outwards(range).for_each(|outer| self.progress[outer].reached_early = true);
     }
 
     fn units(&mut self, units: impl IntoIterator<Item = UnitId>, place: Place) {
@@ -224,8 +234,12 @@ impl<'a> Survey<'a, '_> {
             UnitKind::Applied { declaration, ref environ } => self.apply(declaration, environ, place),
             UnitKind::RoutineText(routine) => self.routine(routine),
             UnitKind::Jump(label) => self.jump(label, place),
-            UnitKind::This(range) | UnitKind::Hole { range, .. } if self.plan.ranges[range].has_frame => {
-                self.need(place.range, range);
+            UnitKind::This(range) => self.need(place.range, range),
+            UnitKind::Hole { range, .. } => {
+                self.reach_all_round(range);
+                if self.plan.ranges[range].has_frame {
+                    self.need(place.range, range);
+                }
             }
             UnitKind::Serial { range, ref phrases } => {
                 let inner = self.enter(range, place);
@@ -297,7 +311,7 @@ impl<'a> Survey<'a, '_> {
     /// Notes that `place` hands the module or class whose range is `boundary` its environ.
     fn reach(&mut self, environ: &'a Environ, boundary: RangeId, place: Place) {
         if let Some(declarer) = self.plan.parent(boundary) {
-            self.progress[declarer].reached_early = true;
+            self.reach_all_round(declarer);
         }
         match environ {
             Environ::Lexical => self.users[boundary].extend(place.range),

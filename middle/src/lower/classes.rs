@@ -48,6 +48,8 @@ impl Lowerer<'_> {
                 argument,
             );
         }
+        self.stand_in(range, object);
+        self.prepare_slots(range, false);
         let prototype = self.prototype(range);
         let arguments = vec![self.constant(prototype, TypeId::POINTER), self.fill_display(class, link)];
         self.call_task(Task::Body(layers[0]), object, arguments, TypeId::VOID);
@@ -60,12 +62,13 @@ impl Lowerer<'_> {
     }
 
     /// A layer whose class is declared in a module needs that invocation, which no static link gives.
+    /// One that other objects see needs its slots filled.
     fn link_prefixes(&mut self, class: ClassId, object: Value, link: Option<Frame>) {
         let classes = &self.program.classes;
         let Some(prefix) = &classes[class].prefix else { return };
         if class_layers(self.program, prefix.class)
             .into_iter()
-            .any(|layer| self.has_own_link(classes[layer].range))
+            .any(|layer| self.has_own_link(classes[layer].range) || classes[layer].linkage != Linkage::Own)
         {
             let link = self.link_for(classes[prefix.class].range, &prefix.environ, Vantage::From(link));
             let link = link.map_or_else(|| self.null(), |link| link.value);
@@ -81,6 +84,8 @@ impl Lowerer<'_> {
             self.initialize(range, Slot::Link(range), object, value);
         }
         self.link_prefixes(class, object, self.plan.link(range).map(|range| Frame { value, range }));
+        self.stand_in(range, object);
+        self.prepare_slots(range, false);
         self.empty()
     }
 
@@ -117,7 +122,7 @@ impl Lowerer<'_> {
 
     /// In the body of a class: the register that leads furthest towards `target`.
     pub(super) fn display_register(&mut self, target: RangeId) -> Option<Frame> {
-        let layer = self.body.layer?;
+        let layer = self.body.layer.filter(|layer| self.is_in_body(layer.class))?;
         let class = self.program.classes[layer.class].range;
         let range = Some(self.last_level(class, target)).filter(|&range| range != class)?;
         let register = self.prototypes.register(class, range);
@@ -145,9 +150,22 @@ impl Lowerer<'_> {
         self.empty()
     }
 
+    /// Whether the function in hand is the class's body itself, and not an egg in it.
+    fn is_in_body(&self, class: ClassId) -> bool {
+        self.body.frames.contains_key(&self.program.classes[class].range)
+    }
+
     pub(super) fn inner(&mut self) -> Value {
-        let Layer { class, prototype, display } =
-            self.body.layer.expect("`INNER` stands in the body of a class");
+        let layer = self.body.layer.expect("`INNER` stands in the body of a class");
+        match self.program.classes[layer.class].inner_in_egg.as_ref().filter(|_| self.is_in_body(layer.class))
+        {
+            Some(symbol) => self.unless_set(symbol, |this| this.next_layer(layer)),
+            None => self.next_layer(layer),
+        }
+        self.empty()
+    }
+
+    fn next_layer(&mut self, Layer { class, prototype, display }: Layer) {
         if self.may_be_extended(class) {
             let code = self.layer_part(prototype, class_layers(self.program, class).len(), 1);
             let extended = self.compare_with(Comparison::NotEqual, code, 0);
@@ -157,7 +175,6 @@ impl Lowerer<'_> {
                 this.call_routine(body, vec![prototype, display], TypeId::VOID);
             });
         }
-        self.empty()
     }
 
     fn may_be_extended(&self, class: ClassId) -> bool {

@@ -3,6 +3,7 @@
 //! Promises: every rule of the language is settled here. The code is simple and right as it stands:
 //! storage is on the heap and held rows are frozen, until a pass proves that needless.
 
+mod activators;
 mod arithmetic;
 mod assignation;
 mod builder;
@@ -15,6 +16,7 @@ mod data;
 mod describe;
 mod display;
 mod environ;
+mod exposed;
 mod foreign;
 mod frame;
 mod generator;

@@ -1,15 +1,15 @@
 //! Access clauses, and the preludes and postludes of modules.
 //!
 //! With all the texts at hand, whether an access invokes or shares is decided here. Across objects it is
-//! decided by lists of activators, since a module's private requirements are not in its interface.
+//! left to `activators`.
 
 use super::Lowerer;
 use super::environ::{Frame, Vantage};
 use super::frame::Slot;
 use super::task::Task;
 use crate::frames::Root;
-use crate::mir::{Comparison, Effects, Op, Terminator, TypeId, Value};
-use frontend::typed::{DeclarationId, Environ, ModuleCall, ModuleId, RangeId, UnitId};
+use crate::mir::{Op, TypeId, Value};
+use frontend::typed::{DeclarationId, Environ, Linkage, ModuleCall, ModuleId, RangeId, UnitId};
 
 /// The invocations that one access clause has made so far.
 struct Revelation {
@@ -17,7 +17,7 @@ struct Revelation {
     invoked: Vec<(ModuleId, Value)>,
 }
 
-impl<'a> Lowerer<'a> {
+impl Lowerer<'_> {
     pub(super) fn access(&mut self, range: RangeId, calls: &[ModuleCall], clause: UnitId) -> Value {
         self.enter_range(range);
         if self.program.open {
@@ -44,9 +44,7 @@ impl<'a> Lowerer<'a> {
             return self.emit(Op::Access { module, frame, invoked: false }, TypeId::POINTER);
         }
         let link = self.link_for(self.program.modules[call.module].range, &call.environ, vantage);
-        let (frame, _) = self.new_invocation(call.module, link, |this, requirement, vantage| {
-            this.share_or_invoke(requirement, vantage, revelation)
-        });
+        let frame = self.new_invocation(call.module, link, revelation);
         let frame = self.emit(Op::Access { module, frame, invoked: true }, TypeId::POINTER);
         self.run_preludes(call.module, frame);
         revelation.invoked.push((call.module, frame));
@@ -64,13 +62,13 @@ impl<'a> Lowerer<'a> {
         }))
     }
 
-    /// A frame whose layers have their links and their requirements, and those links.
+    /// A frame whose layers have their links and their requirements.
     fn new_invocation(
         &mut self,
         module: ModuleId,
         mut link: Option<Frame>,
-        mut require: impl FnMut(&mut Self, &'a ModuleCall, Vantage) -> Value,
-    ) -> (Value, Vec<(RangeId, Option<Frame>)>) {
+        revelation: &mut Revelation,
+    ) -> Value {
         let modules = &self.program.modules;
         let frame = self.new_frame(modules[module].range, link);
         let mut layers = vec![(module, link)];
@@ -82,11 +80,11 @@ impl<'a> Lowerer<'a> {
         }
         for &(layer, link) in &layers {
             for requirement in &modules[layer].requirements {
-                let required = require(self, requirement, Vantage::From(link));
+                let required = self.share_or_invoke(requirement, Vantage::From(link), revelation);
                 self.initialize(modules[layer].range, Slot::Declared(requirement.holder), frame, required);
             }
         }
-        (frame, layers.into_iter().map(|(layer, link)| (modules[layer].range, link)).collect())
+        frame
     }
 
     fn run_preludes(&mut self, module: ModuleId, frame: Value) {
@@ -128,88 +126,14 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn revocation_function(&mut self, module: ModuleId) -> Value {
         let frame = self.next_parameter(TypeId::POINTER, "frame");
-        for layer in self.plan.module_layers(module).into_iter().rev() {
-            let layer = &self.program.modules[layer];
+        for id in self.plan.module_layers(module).into_iter().rev() {
+            let layer = &self.program.modules[id];
+            if matches!(layer.linkage, Linkage::Imported(_)) {
+                return self.call_task(Task::Revocation(id), frame, Vec::new(), TypeId::VOID);
+            }
             self.stand_in(layer.range, frame);
             layer.postlude.into_iter().for_each(|postlude| _ = self.unit(postlude));
         }
         self.empty()
-    }
-
-    fn access_by_activators(&mut self, range: RangeId, calls: &[ModuleCall], clause: UnitId) -> Value {
-        let frame = self.instance(range);
-        let nest = self.slot_address(range, Slot::Nest(range), frame);
-        let outer = self.load(nest, TypeId::POINTER);
-        for call in calls {
-            let frame = self.activate(call, Vantage::Here, nest);
-            self.ascribe(call.holder, frame);
-        }
-        let inner = self.load(nest, TypeId::POINTER);
-        let result = self.held(clause);
-        self.call_runtime(
-            "a68_revoke",
-            Effects { calls: true, ..Default::default() },
-            vec![inner, outer],
-            TypeId::VOID,
-        );
-        result
-    }
-
-    /// `nest` points to the accessor's activators, which the call extends.
-    fn activate(&mut self, call: &ModuleCall, vantage: Vantage, nest: Value) -> Value {
-        let link = self.link_for(self.program.modules[call.module].range, &call.environ, vantage);
-        let link = link.map_or_else(|| self.null(), |link| link.value);
-        self.call_task(Task::Activation(call.module), link, vec![nest], TypeId::POINTER)
-    }
-
-    /// The activators in reach just outside `range`.
-    pub(super) fn nest_round(&mut self, range: RangeId, vantage: Vantage) -> Value {
-        let Some(outer) = self.plan.nest_round(range) else { return self.null() };
-        let frame = self.instance_from(Some(outer), vantage);
-        self.load_slot(outer, Slot::Nest(outer), frame)
-    }
-
-    pub(super) fn activation_function(&mut self, module: ModuleId) -> Value {
-        let value = self.next_parameter(TypeId::POINTER, "environ");
-        let nest = self.next_parameter(TypeId::POINTER, "activators");
-        let (identity, activators) = (self.module_identity(module), self.load(nest, TypeId::POINTER));
-        let shared = self.activators("a68_shared_frame", vec![activators, identity]);
-        let is_shared = self.compare_with(Comparison::NotEqual, shared, 0);
-        let fresh = self.new_block();
-        self.go_on_if(is_shared, true, fresh);
-        self.terminate(Terminator::Return(shared));
-        self.switch_to(fresh);
-
-        let link = self.plan.link(self.program.modules[module].range).map(|range| Frame { value, range });
-        let mut required = self.null();
-        let (frame, layers) = self.new_invocation(module, link, |this, call, vantage| {
-            let frame = this.activate(call, vantage, nest);
-            let arguments =
-                vec![required, this.load(nest, TypeId::POINTER), this.module_identity(call.module)];
-            required = this.activators("a68_require", arguments);
-            frame
-        });
-        let own = self.activators("a68_activate", vec![identity, frame, required]);
-        for (range, link) in layers {
-            let outer = self.nest_round(range, Vantage::From(link));
-            let within = self.activators("a68_join_nests", vec![own, outer]);
-            self.initialize(range, Slot::Nest(range), frame, within);
-        }
-        self.run_preludes(module, frame);
-        let postlude = self.code(Task::Revocation(module));
-        let arguments = vec![self.load(nest, TypeId::POINTER), own, self.routine_of(postlude, frame)];
-        let extended = self.activators("a68_invoked", arguments);
-        self.store(nest, extended, false);
-        frame
-    }
-
-    /// The address of a module's code is the same in every object.
-    fn module_identity(&mut self, module: ModuleId) -> Value {
-        let code = self.code(Task::Activation(module));
-        self.constant(code, TypeId::POINTER)
-    }
-
-    fn activators(&mut self, symbol: &str, arguments: Vec<Value>) -> Value {
-        self.call_runtime(symbol, Effects { keeps: true, ..Default::default() }, arguments, TypeId::POINTER)
     }
 }

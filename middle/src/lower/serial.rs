@@ -15,6 +15,7 @@ impl Lowerer<'_> {
 
     /// The phrases of a range whose frame is at hand.
     pub(super) fn series(&mut self, range: RangeId, phrases: &[Phrase], ty: TypeId) -> Value {
+        self.prepare_series(range);
         let guarded = self.plan.ranges[range].guarded;
         let completions = phrases.iter().filter(|phrase| matches!(phrase, Phrase::Yield(_))).count();
         if !guarded && completions <= 1 {
@@ -42,7 +43,6 @@ impl Lowerer<'_> {
 
     /// Gives the yield, if the last phrase has one.
     fn phrases(&mut self, phrases: &[Phrase]) -> Option<Value> {
-        self.publish_known(phrases);
         let mut result = None;
         for phrase in phrases {
             match *phrase {
@@ -75,20 +75,6 @@ impl Lowerer<'_> {
         self.ascribe(declaration, value);
     }
 
-    /// Other objects cannot know what needs no storage here, so they find it in slots.
-    fn publish_known(&mut self, phrases: &[Phrase]) {
-        for phrase in phrases {
-            if let Phrase::Identity { declaration, .. } = *phrase
-                && self.is_exposed(declaration)
-                && !self.plan.is_linked(declaration)
-                && self.plan.homes[declaration] != Home::Slot
-            {
-                let value = self.applied(declaration, &Environ::Lexical);
-                self.ascribe(declaration, value);
-            }
-        }
-    }
-
     fn variable(&mut self, declaration: DeclarationId, bounds: &[UnitId], source: Option<UnitId>) {
         let declared = &self.program.declarations[declaration];
         let outer = self.body.span;
@@ -105,10 +91,14 @@ impl Lowerer<'_> {
         // Flexible rows that are about to be replaced need not be generated.
         let replaced = unseen && !self.has_fixed_rows(referent);
         let content = if replaced { None } else { self.initial_value(referent, &mut bounds.iter().copied()) };
-        let name = if home == Home::Variable {
+        let is_older = home == Home::Variable || self.has_early_name(declaration);
+        let name = if is_older {
             let frame = self.instance(declared.range);
-            let address = self.slot_address(declared.range, Slot::Declared(declaration), frame);
-            // The slot is older than the declaration, so a row may show it already.
+            let address = match home {
+                Home::Variable => self.slot_address(declared.range, Slot::Declared(declaration), frame),
+                _ => self.load_slot(declared.range, Slot::Declared(declaration), frame),
+            };
+            // The storage is older than the declaration, so a row may show it already.
             content.into_iter().for_each(|content| self.store(address, content, false));
             let name = self.name_at(address, declared.mode);
             self.describe_value(declaration, name);
@@ -120,7 +110,7 @@ impl Lowerer<'_> {
         };
         if let Some(source) = source {
             let value = self.unit(source);
-            let is_fresh = home != Home::Variable || self.is_fixed_row(referent);
+            let is_fresh = !is_older || self.is_fixed_row(referent);
             self.assign(name, referent, value, unseen && is_fresh);
         }
         self.body.span = outer;

@@ -1,6 +1,7 @@
 //! The functions of a program: what each is for, what it is called, and the queue of those to lower.
 
 use super::Lowerer;
+use super::builder::Layer;
 use super::environ::Frame;
 use crate::mir::{self, Callee, Constant, Function, FunctionId, Op, Terminator, TypeId, Value};
 use frontend::modes::ModeId;
@@ -27,9 +28,13 @@ pub enum Task {
     Revocation(ModuleId),
     /// Shares or invokes the module at run time.
     Activation(ModuleId),
+    /// For an activation of the module or of an extension: links its layers, and activates their requirements.
+    Requirements(ModuleId),
+    /// For the same: the preludes of all its layers.
+    Invocation(ModuleId),
     Constructor(ClassId),
     Body(ClassId),
-    /// Gives the class's layer, and its prefixes', their links to invocation frames.
+    /// Gives the class's layer, and its prefixes', their links to invocation frames and their exposed slots.
     Links(ClassId),
 }
 
@@ -39,7 +44,8 @@ impl<'a> Lowerer<'a> {
         self.mir.entry = program.particular.map(|unit| self.function(Task::Particular(unit)));
         let eggs = program.routines.iter().filter(|(_, routine)| routine.symbol.is_some());
         let mut exports: Vec<_> = eggs.map(|(egg, _)| Task::Routine(egg)).collect();
-        exports.extend(program.modules.keys().map(Task::Activation));
+        let parts = [Task::Activation, Task::Requirements, Task::Invocation, Task::Revocation];
+        exports.extend(program.modules.keys().flat_map(|module| parts.map(|part| part(module))));
         let linked = program.declarations.keys().filter(|&routine| self.plan.is_linked(routine));
         exports.extend(linked.map(|routine| self.task_of(routine)));
         for (id, class) in &program.classes {
@@ -74,17 +80,16 @@ impl<'a> Lowerer<'a> {
 
     fn run(&mut self, task: Task) -> Value {
         match task {
-            Task::Particular(unit) => {
-                if let Some(digits) = self.program.precision {
-                    let digits = self.int(digits);
-                    self.call_runtime("a68_set_precision", Default::default(), vec![digits], TypeId::VOID);
-                }
-                self.unit(unit)
-            }
+            Task::Particular(unit) => self.unit(unit),
             Task::Routine(routine) => {
                 let value = self.next_parameter(TypeId::POINTER, "environ");
                 let range = self.plan.ranges[self.program.routines[routine].range].environ;
                 self.body.environ = range.map(|range| Frame { value, range });
+                if let Some(&class) = self.program.layer_eggs.get(&routine) {
+                    let [prototype, display] =
+                        ["prototype", "display"].map(|name| self.next_parameter(TypeId::POINTER, name));
+                    self.body.layer = Some(Layer { class, prototype, display });
+                }
                 self.describe_environ(self.program.routines[routine].range);
                 self.routine_function(routine)
             }
@@ -108,6 +113,8 @@ impl<'a> Lowerer<'a> {
             Task::Prelude(module) => self.prelude_function(module),
             Task::Revocation(module) => self.revocation_function(module),
             Task::Activation(module) => self.activation_function(module),
+            Task::Requirements(module) => self.requirements_function(module),
+            Task::Invocation(module) => self.invocation_function(module),
             Task::Constructor(class) => self.constructor_function(class),
             Task::Body(class) => self.body_function(class),
             Task::Links(class) => self.links_function(class),
@@ -207,6 +214,8 @@ impl<'a> Lowerer<'a> {
             Task::Prelude(module) => of_module(module, "prelude"),
             Task::Revocation(module) => of_module(module, "postlude"),
             Task::Activation(module) => of_module(module, "access"),
+            Task::Requirements(module) => of_module(module, "requirements"),
+            Task::Invocation(module) => of_module(module, "preludes"),
             Task::Constructor(class) => of_class(class, "new"),
             Task::Body(class) => of_class(class, "body"),
             Task::Links(class) => of_class(class, "links"),

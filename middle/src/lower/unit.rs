@@ -12,7 +12,7 @@
 use super::Lowerer;
 use super::task::Task;
 use crate::constants::prelude_source;
-use crate::mir::{Effects, Fault, Op, TypeId, Value};
+use crate::mir::{Effects, Op, TypeId, Value};
 use frontend::modes::ModeId;
 use frontend::typed::{Primitive, UnitId, UnitKind};
 
@@ -83,8 +83,7 @@ impl Lowerer<'_> {
                 self.zero(ty)
             }
             UnitKind::Assertion(condition) => {
-                let condition = self.unit(condition);
-                self.require(condition, Fault::Assertion, &[]);
+                self.assertion(condition);
                 self.zero(ty)
             }
             UnitKind::Serial { range, ref phrases } => self.serial(range, phrases, ty),
@@ -97,11 +96,7 @@ impl Lowerer<'_> {
             UnitKind::Loop(ref clause) => self.loop_clause(clause),
             UnitKind::Leave { condition, when } => self.leave(condition, when),
             UnitKind::Access { range, ref calls, clause } => self.access(range, calls, clause),
-            UnitKind::Hole { ref symbol, range } => {
-                let (code, environ) = (self.import(symbol.to_string()), self.instance(range));
-                let egg = self.routine_of(code, environ);
-                self.call_routine(egg, Vec::new(), ty)
-            }
+            UnitKind::Hole { ref symbol, range } => self.call_egg(symbol, range, ty),
             UnitKind::New { ref class, ref arguments } => self.new_object(class, arguments, ty),
             UnitKind::Inner => self.inner(),
             UnitKind::This(range) => self.instance(range),

@@ -18,6 +18,8 @@ mod put;
 mod scratch;
 mod straighten;
 
+pub use position::{a68_end_last_line, echo};
+
 /// Writes all buffered output, as is due before the program starts a process or waits.
 pub fn flush_all() {
     let _guard = crate::parallel::lock();

@@ -65,9 +65,17 @@ pub fn skip_past(file: &mut File, end: u8) -> bool {
     supplied
 }
 
+/// For Genie's `PR echo "line" PR`.
+pub fn echo(line: &[u8]) {
+    File::with(Site::NOWHERE, super::file::standard_file(Site::NOWHERE, STAND_OUT), |file| {
+        file.writer().put(line);
+        file.writer().put_end(b'\n');
+    });
+}
+
 /// For Genie's `PR regression PR`: an unfinished line of standard output gets its end when the program ends.
 #[unsafe(no_mangle)]
-extern "C-unwind" fn a68_end_last_line(_: &Site) {
+pub extern "C-unwind" fn a68_end_last_line(_: &Site) {
     exit::at_exit(|| {
         File::with(Site::NOWHERE, standard_name(STAND_OUT), |file| {
             let book = file.any_book().filter(|book| book.origin == Origin::Standard(1));

@@ -26,6 +26,7 @@ impl Checker<'_> {
             content: Content::default(),
             mode_names: BTreeMap::new(),
             spellings: BTreeMap::new(),
+            inner: Default::default(),
         };
         let (scopes, modes, waiting) = Default::default();
         let mut export = Export { checker: self, interface, scopes, modes, waiting };
@@ -123,6 +124,10 @@ impl Export<'_, '_> {
         at
     }
 
+    fn is_for_extensions(&self) -> bool {
+        matches!(self.interface.subject, Subject::Prefix { .. })
+    }
+
     fn add(&mut self, entry: RangeEntry) -> usize {
         self.interface.content.ranges.push(entry);
         self.interface.content.ranges.len() - 1
@@ -160,7 +165,11 @@ impl Export<'_, '_> {
         let text = &self.checker.nest[scope];
         let (owner, range) = (text.owner, text.range);
         let ranges = &self.interface.content.ranges;
-        let is_layer = || ranges[at].prefix.is_some() || ranges.iter().any(|entry| entry.prefix == Some(at));
+        let is_layer = || {
+            ranges[at].prefix.is_some()
+                || ranges.iter().any(|entry| entry.prefix == Some(at))
+                || self.is_for_extensions() && at == self.interface.content.root
+        };
         let is_whole = extent == Extent::All || !matches!(owner, Owner::Module(_)) || is_layer();
         let members = text
             .members
@@ -221,8 +230,9 @@ impl Export<'_, '_> {
             }
             Member::Definition(definition) => definition,
         };
+        // That a module might be extended is no reason to keep quiet about what it never uses.
+        self.checker.nest[definition].used |= !self.is_for_extensions();
         let checker = &mut *self.checker;
-        checker.nest[definition].used = true;
         let (names, name) = (&checker.ast.names, checker.nest[definition].indicator.name);
         if names.text(name) != names.spelling(name) {
             self.interface.spellings.insert(names.text(name).into(), names.spelling(name).into());

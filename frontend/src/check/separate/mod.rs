@@ -5,6 +5,8 @@
 mod export;
 mod import;
 mod imposition;
+mod inner;
+mod prefixes;
 
 use std::ops::Range;
 
@@ -13,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::nest::{DefinitionId, Owner, ScopeId};
 use super::{Checker, Place};
 use crate::ast::Names;
-use crate::interface::{Compiled, Interface, Linking, Manifest, Need, Subject};
+use crate::interface::{Compiled, InnerAtHole, Interface, Linking, Manifest, Need, Subject};
 use crate::modes::ModeId;
 use crate::source::{FileId, Sources};
 use crate::typed::RangeId;
@@ -35,7 +37,7 @@ impl<'a> Imports<'a> {
     pub fn new(linking: &'a Linking, names: &mut Names, sources: &mut Sources) -> Imports<'a> {
         let mut all = Vec::new();
         for Compiled { file, manifest } in &linking.inputs {
-            for interface in &manifest.provides {
+            for interface in manifest.interfaces() {
                 for item in interface.content.ranges.iter().flat_map(|range| &range.items) {
                     names.intern_spelt(&item.name, interface.spelling(&item.name));
                 }
@@ -78,6 +80,7 @@ pub struct Hole<'a> {
     pub mode: ModeId,
     /// Whether its egg is left to another object.
     pub is_open: bool,
+    inner: InnerAtHole,
 }
 
 impl<'a> Separate<'a> {
@@ -150,7 +153,8 @@ impl<'a> Checker<'a> {
         for (distance, range) in unnamed.into_iter().enumerate() {
             self.separate.clause_keys.insert(range, format!("{}.{distance}", stuffing_key(Some(name))));
         }
-        self.separate.holes.push(Hole { name, place: self.here, mode: ModeId::ERROR, is_open: false });
+        let inner = self.inner_here();
+        self.separate.holes.push(Hole { name, place: self.here, mode: ModeId::ERROR, is_open: false, inner });
         self.separate.holes.len() - 1
     }
 
@@ -193,14 +197,15 @@ impl<'a> Checker<'a> {
             }
         }
         self.check_nothing_imposed_is_missing();
-        for Hole { name, place, mode, is_open } in std::mem::take(&mut self.separate.holes) {
+        for Hole { name, place, mode, is_open, inner } in std::mem::take(&mut self.separate.holes) {
             let subject = Subject::Hole(name.to_string());
             if is_open || needed.contains(&subject) && !linking.alone {
-                let interface = self.export(subject, place, Some(mode));
+                let interface = Interface { inner, ..self.export(subject, place, Some(mode)) };
                 self.separate.manifest.provides.push(interface);
                 self.separate.manifest.holes.extend(is_open.then(|| name.to_string()));
             }
         }
+        self.export_prefixes(is_wanted);
         let mut needs: Vec<Need> = self
             .separate
             .used
@@ -210,7 +215,11 @@ impl<'a> Checker<'a> {
         needs.sort();
         let manifest = &mut self.separate.manifest;
         (manifest.needs, manifest.is_program) = (needs, self.program.particular.is_some());
+        manifest.pragmats = self.ast.pragmats.clone();
         // A program that is whole in itself loses nothing by being compiled alone.
         self.program.open = !manifest.needs.is_empty() || !manifest.provides.is_empty();
+        let are_settled =
+            self.ast.habits.switches_assertions_in_place && manifest.pragmats.assertions.is_some();
+        self.program.link_drops_assertions = (linking.alone || !linking.inputs.is_empty()) && !are_settled;
     }
 }

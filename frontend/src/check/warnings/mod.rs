@@ -3,6 +3,7 @@
 //! Promises: a warning rests on something certain, and there are none of unused declarations or of the flow
 //! of values while the program has errors.
 
+mod recursion;
 mod scope;
 mod unset;
 
@@ -28,6 +29,7 @@ impl Checker<'_> {
     pub(super) fn warn_of_whole_program(&mut self) {
         let mut warnings = self.unused();
         warnings.extend(unset::reads(&self.program, &self.modes));
+        warnings.extend(recursion::endless(&self.program, &self.modes));
         warnings.extend(scope::violations(&self.program, &self.storage));
         self.faults.extend(warnings.into_iter().map(|(span, warning)| (span, Fault::Warning(warning))));
     }

@@ -303,8 +303,9 @@ impl Words<'_> {
             }
 
             Fault::CompiledPrefix(name) => {
-                error(&format!("the module {} was compiled separately, and cannot be a prefix", n(name)), "")
-                    .hint("put both modules in one packet, or give both sources to one build")
+                error(&format!("the private declarations of {} are not at hand, so it cannot be a prefix", n(name)), "")
+                    .note("an interface file lacks them, and so does an object that an earlier a68llvm made")
+                    .hint("give the module's source, or an object that this a68llvm has made of it")
             }
             Fault::Misfit { owner, file, misfit } => {
                 error(&format!("{owner} does not fit the interface in `{file}`"), &misfit_label(misfit))
@@ -337,8 +338,10 @@ impl Words<'_> {
             .label(*replaced, m(&modes[0])),
             Fault::MisplacedInner => error("INNER must stand in the body of a class", ""),
             Fault::InnerInRoutine => error("INNER must stand in the class's own body", "").note(
-                "no routine, format, module, parallel clause, mode declaration or separate egg may hold it",
+                "no routine, format, module, parallel clause or mode declaration may hold it",
             ),
+            Fault::InnerUnprovided => error("this egg's hole was compiled with no provision for an INNER", "")
+                .hint("an earlier a68llvm made the object that has the hole or its class; compile that packet again"),
             Fault::SecondInner { first } => {
                 error("a class's body may have only one INNER", "the second").label(*first, "the first")
             }

@@ -25,6 +25,12 @@ impl Words<'_> {
                     .note("a68llvm keeps the storage alive, but the Report does not, so the program is not portable");
                 if is_routine { diagnostic } else { diagnostic.hint("generate it with HEAP") }
             }
+            Warning::EndlessRecursion { name, call } => warn(
+                &format!("`{name}` can only call itself, and never ends"),
+                "every path through it calls it again",
+            )
+            .label(*call, "as here")
+            .hint("add a path that does not; or, if another routine or operator is meant, check the modes"),
             Warning::NeverNil { referent } => {
                 let referent = self.modes.display(*referent);
                 warn(

@@ -35,7 +35,7 @@ impl Lexer<'_> {
             Stropping::Supper => false,
         });
         let opens_clause =
-            |word| ["BEGIN", "IF", "CASE"].iter().any(|opener| opener.eq_ignore_ascii_case(word));
+            |word| ["BEGIN", "IF", "CASE", "ACCESS"].iter().any(|opener| opener.eq_ignore_ascii_case(word));
         if takes_clause
             && (byte == b'(' || bold.as_ref().is_some_and(|b| opens_clause(&self.text[b.letters.clone()])))
         {

@@ -3,6 +3,7 @@
 //! Promises: a pragmat item that means nothing here, such as one of Genie's options, is ignored.
 
 use super::{Fault, Kind, Lexer, Stropping};
+use crate::interface::Pragmats;
 use crate::like::Habits;
 use crate::source::Span;
 use crate::syntax::limits;
@@ -21,6 +22,13 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// What they say to the packets of other objects too.
+    pub fn pragmats(&self) -> Pragmats {
+        let Settings { precision, regression, .. } = *self;
+        let assertions = self.assertions.last().map(|&(_, are_on)| are_on);
+        Pragmats { precision, assertions, echoes: self.echoes.clone(), regression }
+    }
+
     /// Whether the `ASSERT` at this place is elaborated.
     pub fn keeps_assertion(&self, place: Span, habits: &Habits) -> bool {
         let is_ahead = |pragmat: Span| pragmat.file == place.file && pragmat.start > place.start;

@@ -286,7 +286,9 @@ impl<'a> Parser<'a> {
         loop {
             match self.kind() {
                 Kind::FormatLetter | Kind::FormatSign | Kind::IntegralDigits | Kind::String => self.bump(),
-                Kind::Open | Kind::Begin | Kind::If | Kind::Case => self.nested(Parser::enclosed_clause),
+                Kind::Open | Kind::Begin | Kind::If | Kind::Case | Kind::Access => {
+                    self.nested(Parser::enclosed_clause)
+                }
                 _ => break,
             }
         }

@@ -30,9 +30,12 @@ const PLACE_DIGITS: i64 = 9;
 
 static PLACES: AtomicI64 = AtomicI64::new(8);
 
-/// `PR precision digits PR`. It is called before any LONG LONG value is made.
+/// `PR precision digits PR`. It is called before any LONG LONG value is made, and the largest holds:
+/// an object of version 1 asks for its own after the runtime has obeyed those of the others.
 #[unsafe(no_mangle)]
 pub extern "C-unwind" fn a68_set_precision(_: &Site, digits: i64) {
+    static LARGEST: AtomicI64 = AtomicI64::new(0);
+    let digits = LARGEST.fetch_max(digits, Relaxed).max(digits);
     // Five places hold every LONG INT.
     PLACES.store(((digits + PLACE_DIGITS - 1) / PLACE_DIGITS).max(5), Relaxed);
 }

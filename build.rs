@@ -1,6 +1,7 @@
 //! Builds the runtime, and merges it with the collector into the one object that the compiler embeds.
+//! Also assembles the hooks, which are linked only with foreign code.
 //!
-//! Needs: `cc`, binutils and a static `libgc.a`.
+//! Needs: `cc`, binutils and a static `libgc.a` of version 8.2 or later.
 //! Promises: `$OUT_DIR/runtime.o` exports only symbols that start with `a68_`, so that it clashes with no
 //! foreign code, and it needs only libc, libm and libgcc.
 
@@ -15,6 +16,19 @@ fn main() {
     println!("cargo::rerun-if-changed={}", collector.display());
     let archive = build_archive(&out);
     prelink(&archive, &collector, &out.join("runtime.o"));
+    assemble_hooks(&out);
+}
+
+fn assemble_hooks(out: &Path) {
+    let objects: [(&str, &[&str]); 4] = [
+        ("waits.o", &[]),
+        ("waits-wrapped.o", &["-DWRAP"]),
+        ("fortran.o", &["-DFORTRAN"]),
+        ("fortran-wrapped.o", &["-DFORTRAN", "-DWRAP"]),
+    ];
+    for (name, options) in objects {
+        output(Command::new("cc").args(options).args(["-c", "rt/hooks.S", "-o"]).arg(out.join(name)));
+    }
 }
 
 fn find_collector() -> PathBuf {
@@ -22,6 +36,13 @@ fn find_collector() -> PathBuf {
     assert!(
         path.is_absolute(),
         "Boehm's collector (libgc.a) is missing: run scripts/setup, or install libgc-dev"
+    );
+    // It came with version 8.2.
+    let symbols = output(Command::new("readelf").args(["--syms", "--wide"]).arg(&path));
+    assert!(
+        symbols.lines().any(|line| line.ends_with(" GC_set_stackbottom")),
+        "{} is too old: the runtime needs version 8.2 or later of Boehm's collector",
+        path.display()
     );
     path
 }

@@ -1,11 +1,11 @@
-//! Finds a section in ELF objects and archives, and adds one to an object.
+//! Finds sections and symbols in ELF objects and archives, and adds a section to an object.
 
 use std::fs;
 use std::path::Path;
 
 use object::elf::{self, FileHeader64, SectionHeader64};
 use object::read::archive::ArchiveFile;
-use object::read::elf::{FileHeader, SectionHeader};
+use object::read::elf::{FileHeader, SectionHeader, Sym};
 use object::{LittleEndian as Little, U32, U64, pod};
 
 use crate::report::cause;
@@ -51,6 +51,23 @@ fn section(object: &[u8], name: &str) -> object::Result<Option<Vec<u8>>> {
     let sections = Header::parse(object)?.sections(Little, object)?;
     let found = sections.section_by_name(Little, name.as_bytes());
     found.map(|(_, section)| Ok(section.data(Little, object)?.to_vec())).transpose()
+}
+
+/// The names that an object or an executable defines; none if it is stripped or damaged.
+pub fn defined_symbols(object: &[u8]) -> impl Iterator<Item = &str> {
+    let sections = Header::parse(object).and_then(|header| header.sections(Little, object));
+    let table = sections.and_then(|sections| sections.symbols(Little, object, elf::SHT_SYMTAB));
+    table.into_iter().flat_map(|table| {
+        let defined = table.iter().filter(|symbol| !symbol.is_undefined(Little));
+        defined.filter_map(move |symbol| str::from_utf8(symbol.name(Little, table.strings()).ok()?).ok())
+    })
+}
+
+/// Whether a file is text that names other files for the linker, as glibc's `libm.a` is.
+pub fn is_linker_script(path: &Path) -> bool {
+    let text = if path.is_file() { fs::read_to_string(path).unwrap_or_default() } else { String::new() };
+    let mut before_brackets = text.split('(').rev().skip(1).map(str::trim_end);
+    before_brackets.any(|before| before.ends_with("GROUP") || before.ends_with("INPUT"))
 }
 
 /// Adds a section that the linker leaves out of executables. Nothing in the object moves: longer copies

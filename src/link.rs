@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::arguments::Libraries;
 use crate::files::Files;
+use crate::hooks::{self, Static};
 use crate::report::{Outcome, Reporter, cause};
 use crate::scratch::Scratch;
 use crate::tool::{self, as_data};
@@ -47,22 +48,45 @@ pub struct Link<'a> {
     pub reporter: &'a Reporter,
 }
 
+/// What the attempts so far have shown.
+#[derive(Clone, Copy)]
+struct Way {
+    with_fortran: bool,
+    /// FORTRAN's driver does not know an option in `$CC`.
+    by_c: bool,
+    /// libgfortran gets in statically, although no option says so.
+    has_fortran_archive: bool,
+}
+
 impl Link<'_> {
     /// The bytes of the executable.
     pub fn run(&self, files: &mut Files) -> Outcome<Vec<u8>> {
         self.reporter.progress("linking");
         let executable = self.scratch.path().join("program");
         let mut arguments = self.arguments(&executable, files)?;
-        let (mut with_fortran, mut is_movable) = (self.has_fortran, true);
+        let mut way = Way { with_fortran: self.has_fortran, by_c: false, has_fortran_archive: false };
+        let mut is_movable = true;
         // What foreign objects need shows only when the linker has looked at them.
         let done = loop {
-            let done = self.attempt(&arguments, with_fortran)?;
-            let said = tool::said(&done);
-            if !with_fortran && undefined_symbols(&said).iter().any(|name| is_fortran_runtime(name)) {
-                with_fortran = true;
-            } else if is_movable && !done.status.success() && said.contains("recompile with -fPI") {
+            let done = self.attempt(&arguments, way)?;
+            let (said, failed) = (tool::said(&done), !done.status.success());
+            if !way.with_fortran && undefined_symbols(&said).iter().any(|name| is_fortran_runtime(name)) {
+                way.with_fortran = true;
+            } else if is_movable && failed && said.contains("recompile with -fPI") {
                 is_movable = false;
                 arguments.push("-no-pie".into());
+            } else if failed && said.contains("`_dl_x86_cpu_features'") && drop_static_libm(&mut arguments) {
+                let warning = Diagnostic::warning("the shared libm is linked in place of libm.a");
+                self.reporter.warn(warning.note("that archive works only with the static C library"));
+            } else if failed && way.with_fortran && !way.by_c && refuses_c_option(&said) {
+                way.by_c = true;
+            } else if !failed
+                && !way.has_fortran_archive
+                && self.has_foreign_code()
+                && !self.statics(way).fortran
+                && fs::read(&executable).is_ok_and(|bytes| hooks::holds_fortran_library(&bytes))
+            {
+                way.has_fortran_archive = true;
             } else {
                 break done;
             }
@@ -113,14 +137,37 @@ impl Link<'_> {
         Ok(arguments)
     }
 
-    fn attempt(&self, arguments: &[OsString], with_fortran: bool) -> Outcome<Output> {
+    fn has_foreign_code(&self) -> bool {
+        !self.holes.is_empty()
+    }
+
+    fn statics(&self, way: Way) -> Static {
+        let mut options = tool::C.options();
+        if way.with_fortran && !way.by_c {
+            options.extend(tool::FORTRAN.options());
+        }
+        let asked = Static::asked_by(&options, way.with_fortran);
+        Static { fortran: asked.fortran || way.has_fortran_archive, ..asked }
+    }
+
+    fn attempt(&self, arguments: &[OsString], way: Way) -> Outcome<Output> {
         // FORTRAN's own driver knows where its runtime is; without it, the shared library may still be there.
         let has_fortran_compiler = || tool::FORTRAN.command(self.scratch).arg("--version").output().is_ok();
-        let by_fortran = with_fortran && (self.has_fortran || has_fortran_compiler());
+        let by_fortran = way.with_fortran && !way.by_c && (self.has_fortran || has_fortran_compiler());
         let tool = if by_fortran { &tool::FORTRAN } else { &tool::C };
         let mut command = tool.command(self.scratch);
+        command.args(if by_fortran { tool::C.options() } else { Vec::new() });
         command.env("LC_ALL", "C").args(arguments);
-        command.args((with_fortran && !by_fortran).then_some(FORTRAN_RUNTIME));
+        if self.has_foreign_code() {
+            command.args(self.statics(way).arguments(self.scratch, self.reporter)?);
+        }
+        if way.has_fortran_archive {
+            // The hooks come after the archive, and need more of it.
+            let archives = self.objects.iter().filter(|path| path.extension().is_some_and(|end| end == "a"));
+            command.args(archives.flat_map(|path| ["-Xlinker".into(), as_data(path)]));
+            command.args(self.libraries.names.iter().map(|name| format!("-l{name}")));
+        }
+        command.args((way.with_fortran && !by_fortran).then_some(FORTRAN_RUNTIME));
         command.args(["-lm", "-ldl", "-pthread"]);
         tool.run(&mut command, "link the program", self.reporter)
     }
@@ -147,9 +194,13 @@ impl Link<'_> {
                 Some(span) => error.label(span, &need),
                 None => error.note(format!("the hole at {} {need}", hole.place)),
             });
-            errors.push(error.hint(
-                "add the source, object or library that has it, such as `lib.f90`, `lib.o` or `-llapack`",
-            ));
+            errors.push(match unnamed_library(said) {
+                Some((file, name)) => error
+                    .hint(format!("add `-l{name}`: {file} has it, but only another library asks for that")),
+                None => error.hint(
+                    "add the source, object or library that has it, such as `lib.f90`, `lib.o` or `-llapack`",
+                ),
+            });
         }
         for symbol in names_after(said, &["multiple definition of ", "duplicate symbol: "]) {
             let error = Diagnostic::error(format!("`{symbol}` is defined twice")).note(said);
@@ -171,6 +222,30 @@ fn is_fortran_runtime(symbol: &str) -> bool {
     symbol.starts_with("_gfortran_")
 }
 
+/// Whether glibc's `libm.a` was among the arguments. The shared library always follows them.
+fn drop_static_libm(arguments: &mut [OsString]) -> bool {
+    let is_it = |argument: &OsString| Path::new(argument).ends_with("libm.a") || argument == "-l:libm.a";
+    arguments.iter_mut().find(|argument| is_it(argument)).map(|argument| *argument = "-lm".into()).is_some()
+}
+
+fn refuses_c_option(said: &str) -> bool {
+    let options = tool::C.options();
+    let mut refusals = said.lines().filter(|line| line.contains("error: unrecognized"));
+    refusals.any(|line| {
+        options.iter().any(|option| {
+            let option = option.to_string_lossy();
+            line.contains(option.split('=').next().unwrap_or_default())
+        })
+    })
+}
+
+/// The file, and the name for `-l`, of a library that has what is missing but is not on the command line.
+fn unnamed_library(said: &str) -> Option<(&str, &str)> {
+    let line = said.lines().find(|line| line.ends_with("DSO missing from command line"))?;
+    let file = line.split(": error adding symbols").next()?.rsplit(['/', ' ']).next()?;
+    Some((file, file.strip_prefix("lib")?.split(".so").next()?))
+}
+
 /// The library that `-l NAME` means, if it is in one of the folders of `-L`.
 pub fn find_library(name: &str, folders: &[PathBuf], files: &mut Files) -> Option<PathBuf> {
     let names = match name.strip_prefix(':') {
@@ -186,7 +261,11 @@ fn absolute(path: &Path) -> PathBuf {
 
 /// In the words of GNU ld, gold, lld and mold.
 fn undefined_symbols(said: &str) -> BTreeSet<&str> {
-    names_after(said, &["undefined reference to ", "undefined symbol: "])
+    let symbols = names_after(
+        said,
+        &["undefined reference to symbol ", "undefined reference to ", "undefined symbol: "],
+    );
+    symbols.into_iter().map(|symbol| symbol.split('@').next().unwrap_or(symbol)).collect()
 }
 
 fn names_after<'a>(said: &'a str, phrases: &[&str]) -> BTreeSet<&'a str> {

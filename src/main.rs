@@ -13,6 +13,7 @@ mod elf;
 mod files;
 mod foreign;
 mod generate;
+mod hooks;
 mod inputs;
 mod interface;
 mod link;

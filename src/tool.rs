@@ -38,6 +38,11 @@ impl Tool {
         command
     }
 
+    /// The words from the first option on. Those before it are the command, as in `ccache gcc`.
+    pub fn options(&self) -> Vec<OsString> {
+        self.words().into_iter().skip(1).skip_while(|word| !word.as_bytes().starts_with(b"-")).collect()
+    }
+
     fn words(&self) -> Vec<OsString> {
         let chosen = std::env::var_os(self.variable).unwrap_or_default();
         if Path::new(&chosen).is_file() {

@@ -76,7 +76,6 @@ enum Reason {
     NoRoutine,
     NoVariable,
     NoCounterpart,
-    StructureByValue,
     OtherSize,
     NoBounds,
     NoOwner,
@@ -99,7 +98,6 @@ impl Reason {
                 "that language has nothing like it",
                 "plain modes can cross, and structures, rows, names and routines of them",
             ),
-            Self::StructureByValue => ("such a value crosses only by name", "make it a REF"),
             Self::OtherSize => (
                 "the foreign variable has another size than such a name refers to",
                 "SHORT INT is a 32-bit integer as it lies; so is INT a 64-bit one under `--foreign-int 64`",
@@ -201,7 +199,6 @@ impl Border<'_> {
         let is_c = self.language == Language::C;
         match self.form(mode) {
             None => Some(Reason::NoCounterpart),
-            Some(Form::Plain) if is_c && !self.fits_registers(mode) => Some(Reason::StructureByValue),
             // A string has its NUL in C, and its hidden length in FORTRAN.
             Some(form @ Form::Row { is_name, .. })
                 if comes_in && (!form.is_text() || is_name && (is_c || self.is_flexible(mode))) =>
@@ -217,17 +214,12 @@ impl Border<'_> {
         match self.form(mode) {
             _ if mode == ModeId::VOID => None,
             None => Some(Reason::NoCounterpart),
-            Some(Form::Plain) => (!self.fits_registers(mode)).then_some(Reason::StructureByValue),
             Some(Form::Variable(referent)) => (!self.is_shared(referent)).then_some(Reason::OtherSize),
-            Some(Form::Routine) => None,
+            Some(Form::Plain | Form::Routine) => None,
             _ if is_c && mode == ModeId::TEXT => None,
             _ if goes_out => Some(Reason::NoOwner),
             _ => Some(Reason::NoBounds),
         }
-    }
-
-    fn fits_registers(&self, plain: ModeId) -> bool {
-        !matches!(self.modes[plain], Mode::Struct(_)) || matches!(self.modes.complex_size(plain), Some(..=0))
     }
 
     fn is_flexible(&self, name: ModeId) -> bool {

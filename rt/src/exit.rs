@@ -6,6 +6,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::foreign::statements;
 use crate::parallel;
 
 static HOOKS: Mutex<Vec<fn()>> = Mutex::new(Vec::new());
@@ -41,7 +42,10 @@ pub(crate) fn claim() {
     // SAFETY: it only identifies the thread.
     let thread = unsafe { libc::pthread_self() } as usize;
     match ENDING.compare_exchange(0, thread, SeqCst, SeqCst) {
-        Ok(_) => parallel::seize(),
+        Ok(_) => {
+            statements::wind_up();
+            parallel::seize();
+        }
         Err(owner) if owner == thread => {}
         Err(_) => parallel::released(|| {
             loop {

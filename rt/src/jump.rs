@@ -4,6 +4,7 @@
 //! personality `a68_personality`), which calls `a68_land`. Code that never jumps pays nothing.
 //! Promises: the search stops at the nearest pad, so the cost is in proportion to the frames that are left.
 //! Rust and C++ frames on the way run their destructors; C and FORTRAN frames need only unwind tables.
+//! A READ or WRITE of FORTRAN that is left is finished during the search, while its frame is still whole.
 
 use std::cell::{Cell, UnsafeCell};
 use std::ffi::{c_int, c_void};
@@ -11,7 +12,9 @@ use std::ffi::{c_int, c_void};
 use gimli::{DwEhPe, EndianSlice, NativeEndian, Reader, constants};
 
 use crate::error::fail;
+use crate::foreign::statements;
 use crate::layout::Site;
+use crate::transput::foreign;
 
 pub const DEAD_LABEL: &str = "the range of the label that is jumped to has ended";
 
@@ -98,6 +101,7 @@ unsafe extern "C" fn a68_personality(
         let call = _Unwind_GetIP(context) - 1 - start;
         let Ok(Some(pad)) = landing_pad(table, call as u64) else { return CONTINUE_UNWIND };
         if actions & SEARCH_PHASE != 0 {
+            statements::leave(_Unwind_GetCFA(context), foreign::hand_over_to_fortran);
             return HANDLER_FOUND;
         }
         _Unwind_SetGR(context, 0, exception.addr());
@@ -105,6 +109,40 @@ unsafe extern "C" fn a68_personality(
         _Unwind_SetIP(context, start + pad as usize);
         INSTALL_CONTEXT
     }
+}
+
+/// Calls the outermost routine of a thread, in a frame that sees each jump which finds no pad.
+pub fn at_root(body: &dyn Fn()) {
+    extern "C-unwind" fn call(body: &&dyn Fn()) {
+        body();
+    }
+    // SAFETY: it calls `call` with its first argument.
+    unsafe { a68_root_frame((&raw const body).cast(), call as *const ()) }
+}
+
+// 0x1b: the personality's address is relative, in four bytes.
+std::arch::global_asm!(
+    ".pushsection .text.a68_root_frame, \"ax\", @progbits",
+    ".globl a68_root_frame",
+    "a68_root_frame:",
+    ".cfi_startproc",
+    ".cfi_personality 0x1b, {personality}",
+    "push rax",
+    ".cfi_adjust_cfa_offset 8",
+    "call rsi",
+    "pop rax",
+    ".cfi_adjust_cfa_offset -8",
+    "ret",
+    ".cfi_endproc",
+    ".popsection",
+    personality = sym root_personality,
+);
+
+extern "C" fn root_personality(_version: c_int, actions: c_int, class: u64) -> c_int {
+    if class == CLASS && actions & SEARCH_PHASE != 0 {
+        statements::leave(usize::MAX, foreign::hand_over_to_fortran);
+    }
+    CONTINUE_UNWIND
 }
 
 /// The pad for the call at an offset in a routine, from the routine's table of call sites.
@@ -140,12 +178,14 @@ unsafe fn landing_pad(table: *const u8, call: u64) -> gimli::Result<Option<u64>>
 }
 
 unsafe extern "C-unwind" {
+    fn a68_root_frame(argument: *const (), routine: *const ());
     fn _Unwind_RaiseException(exception: *mut Exception) -> c_int;
 }
 
 unsafe extern "C" {
     fn _Unwind_GetLanguageSpecificData(context: *mut c_void) -> *const u8;
     fn _Unwind_GetRegionStart(context: *mut c_void) -> usize;
+    fn _Unwind_GetCFA(context: *mut c_void) -> usize;
     fn _Unwind_GetIP(context: *mut c_void) -> usize;
     fn _Unwind_SetGR(context: *mut c_void, register: c_int, value: usize);
     fn _Unwind_SetIP(context: *mut c_void, address: usize);

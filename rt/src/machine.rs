@@ -46,9 +46,15 @@ pub fn free_lists() -> *mut *mut u8 {
 pub fn is_in_program(address: usize) -> bool {
     unsafe extern "C" {
         fn _start();
+    }
+    (_start as *const () as usize..runtime_start()).contains(&address)
+}
+
+pub fn runtime_start() -> usize {
+    unsafe extern "C" {
         fn a68_runtime_start();
     }
-    (_start as *const () as usize..a68_runtime_start as *const () as usize).contains(&address)
+    a68_runtime_start as *const () as usize
 }
 
 /// The instruction at which a signal came.

@@ -1,13 +1,15 @@
 //! The environment variables that a compiled program obeys, and their defaults.
 
-use std::{env, fs};
+use std::env;
 
 use crate::error::fail;
 use crate::layout::Site;
+use crate::system::cgroup;
 
 /// `A68_STACK`: the address space for the stack of the program, and of each unit of a parallel clause.
-pub fn stack_bytes() -> usize {
-    number("A68_STACK").unwrap_or_else(|| (1 << 30).min(address_space() / 8).min(memory() / 2))
+/// By default it is at most `room`.
+pub fn stack_bytes(room: usize) -> usize {
+    number("A68_STACK").unwrap_or_else(|| (1 << 30).min(address_space() / 8).min(memory() / 2).min(room))
 }
 
 /// `A68_HEAP`: the most that the heap may grow to. The default makes the program fail with a message
@@ -55,18 +57,21 @@ fn memory() -> usize {
     *BYTES.get_or_init(|| {
         // SAFETY: it only answers a question.
         let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
-        let container =
-            fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|text| parse(text.trim()));
-        (pages as usize).saturating_mul(crate::machine::PAGE).min(container.unwrap_or(usize::MAX))
+        (pages as usize)
+            .saturating_mul(crate::machine::PAGE)
+            .min(cgroup::memory_limit().unwrap_or(usize::MAX))
     })
 }
 
-/// What `ulimit -v` allows.
-fn address_space() -> usize {
-    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-    // SAFETY: `limit` is valid for writing.
-    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
-    limit.rlim_cur as usize
+/// What `ulimit -v` and `ulimit -d` allow. Both count stacks and heap whether they are used or not.
+pub fn address_space() -> usize {
+    let [all, data] = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: `limit` is valid for writing.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur as usize
+    });
+    all.min(data)
 }
 
 #[cfg(test)]

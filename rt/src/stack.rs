@@ -7,10 +7,11 @@
 use std::cell::Cell;
 use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::{io, ptr};
 
 use crate::machine::PAGE;
-use crate::settings;
+use crate::{jump, settings};
 
 /// Room for a signal handler to flush output and read the debugging information.
 const SIGNAL_STACK: usize = 512 << 10;
@@ -21,6 +22,7 @@ const LEAST: usize = 256 << 10;
 /// From low addresses to high: the stack for signal handlers, the guard, and the stack itself.
 pub struct Stack {
     mapping: *mut u8,
+    guard: usize,
     bytes: usize,
 }
 
@@ -39,19 +41,37 @@ thread_local! {
     static VISIT: Cell<*const Visit<'static>> = const { Cell::new(ptr::null()) };
 }
 
+/// The address space that all stacks take.
+static MAPPED: AtomicUsize = AtomicUsize::new(0);
+
+/// The size for each of so many new stacks. Under a limit on address space all stacks together take up to half,
+/// and a share is left for clauses within these units.
+pub fn bytes_for_units(count: usize) -> usize {
+    let room = (settings::address_space() / 2).saturating_sub(MAPPED.load(Relaxed));
+    let share = room / (count + 1);
+    settings::stack_bytes(share.saturating_sub(SIGNAL_STACK + guard_for(share)))
+}
+
+fn guard_for(bytes: usize) -> usize {
+    let is_limited = settings::address_space() != usize::MAX;
+    if is_limited { (bytes / 8).clamp(LEAST, GUARD).next_multiple_of(PAGE) } else { GUARD }
+}
+
 impl Stack {
-    pub fn new() -> io::Result<Stack> {
-        let bytes = settings::stack_bytes().clamp(LEAST, 1 << 44).next_multiple_of(PAGE);
+    pub fn new(bytes: usize) -> io::Result<Stack> {
+        let bytes = bytes.clamp(LEAST, 1 << 44).next_multiple_of(PAGE);
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE | libc::MAP_STACK;
-        let (whole, access) = (SIGNAL_STACK + GUARD + bytes, libc::PROT_READ | libc::PROT_WRITE);
+        let guard = guard_for(bytes);
+        let (whole, access) = (SIGNAL_STACK + guard + bytes, libc::PROT_READ | libc::PROT_WRITE);
         // SAFETY: this makes a fresh mapping, and protects a part of it.
         unsafe {
             let mapping = libc::mmap(ptr::null_mut(), whole, access, flags, -1, 0);
             if mapping == libc::MAP_FAILED {
                 return Err(io::Error::last_os_error());
             }
-            let stack = Stack { mapping: mapping.cast(), bytes };
-            if libc::mprotect(mapping.add(SIGNAL_STACK), GUARD, libc::PROT_NONE) != 0 {
+            MAPPED.fetch_add(whole, Relaxed);
+            let stack = Stack { mapping: mapping.cast(), guard, bytes };
+            if libc::mprotect(mapping.add(SIGNAL_STACK), guard, libc::PROT_NONE) != 0 {
                 return Err(io::Error::last_os_error());
             }
             Ok(stack)
@@ -63,7 +83,7 @@ impl Stack {
     }
 
     fn bottom(&self) -> *mut u8 {
-        self.mapping.wrapping_add(SIGNAL_STACK + GUARD)
+        self.mapping.wrapping_add(SIGNAL_STACK + self.guard)
     }
 
     /// Runs `body` on this stack until it returns, jumps out or calls `leave`; then `last`, still there.
@@ -92,8 +112,10 @@ impl Stack {
 
 impl Drop for Stack {
     fn drop(&mut self) {
+        let whole = SIGNAL_STACK + self.guard + self.bytes;
+        MAPPED.fetch_sub(whole, Relaxed);
         // SAFETY: the mapping is ours, and nothing runs on it.
-        unsafe { libc::munmap(self.mapping.cast(), SIGNAL_STACK + GUARD + self.bytes) };
+        unsafe { libc::munmap(self.mapping.cast(), whole) };
     }
 }
 
@@ -110,7 +132,7 @@ extern "C" fn arrive() {
     let _ = catch_unwind(AssertUnwindSafe(|| {
         let _leave = Leave;
         // SAFETY: `run` is waiting, and keeps the visit alive.
-        (unsafe { &*VISIT.get() }.body)();
+        jump::at_root(unsafe { &*VISIT.get() }.body);
     }));
 }
 
@@ -128,9 +150,14 @@ pub unsafe fn leave() -> ! {
     }
 }
 
+/// Whether this thread elaborates the program, or a unit of it.
+pub fn is_ours() -> bool {
+    !VISIT.get().is_null()
+}
+
 /// The size of this thread's stack, if the address lies in its guard.
 pub fn exhausted_by(address: usize) -> Option<usize> {
     // SAFETY: the visit is null, or kept alive by `run`.
     let stack = unsafe { VISIT.get().as_ref() }?.stack;
-    (stack.bottom().addr() - GUARD..stack.bottom().addr()).contains(&address).then_some(stack.bytes)
+    (stack.bottom().addr() - stack.guard..stack.bottom().addr()).contains(&address).then_some(stack.bytes)
 }

@@ -6,7 +6,7 @@ use crate::error::fail;
 use crate::layout::Site;
 use crate::memory::collector;
 use crate::stack::Stack;
-use crate::{exit, jump, signal};
+use crate::{exit, jump, settings, signal};
 
 /// Elaborates the program on a large stack. The arguments reach the runtime through `std::env`.
 #[unsafe(no_mangle)]
@@ -17,8 +17,9 @@ extern "C-unwind" fn a68_main(_: c_int, _: *const *const c_char, program: extern
         fail(Site::NOWHERE, format_args!("a fault in a68llvm's own runtime, at {place}: {what}"))
     }));
     exit::watch_foreign_exits();
+    signal::unblock();
     signal::report_crashes();
-    let stack = Stack::new()
+    let stack = Stack::new(settings::stack_bytes(usize::MAX))
         .unwrap_or_else(|error| fail(Site::NOWHERE, format_args!("there is no room for the stack: {error}")));
     let elaborate = || {
         collector::start(stack.top());

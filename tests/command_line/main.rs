@@ -5,6 +5,8 @@ mod backtraces;
 mod building;
 mod cache;
 mod checks;
+mod foreign_surroundings;
+mod fortran_locks;
 mod frames;
 mod giants;
 mod linking;

@@ -4,8 +4,9 @@ use super::{Body, Scalars};
 use crate::Emit;
 use crate::signature::{Passing, Signature, assumptions};
 use inkwell::basic_block::BasicBlock;
-use inkwell::values::{BasicValueEnum, CallSiteValue, PointerValue};
+use inkwell::values::{BasicValueEnum, CallSiteValue, LLVMTailCallKind, PointerValue};
 use middle::mir::{Block, Callee, Convention, TypeId, Value};
+use middle::passes::holds::{HOLD, HOLD_SLOT};
 
 impl<'ctx> Body<'ctx, '_> {
     pub(super) fn call(
@@ -17,7 +18,7 @@ impl<'ctx> Body<'ctx, '_> {
         let mut arguments: Vec<_> =
             arguments.iter().map(|&value| (self.ty(value), self.scalars(value))).collect();
         let unit = self.unit;
-        let mut passed = Vec::new();
+        let (mut passed, mut is_foreign) = (Vec::new(), false);
         let (code, signature, assumed) = match callee {
             Callee::Function(function) => {
                 let code = unit.functions[function].as_global_value().as_pointer_value();
@@ -30,6 +31,14 @@ impl<'ctx> Body<'ctx, '_> {
             }
             Callee::External(id) => {
                 let external = &unit.program.externals[id];
+                match &*external.symbol {
+                    HOLD => return self.hold(arguments.remove(0).1).map(|()| Vec::new()),
+                    HOLD_SLOT => {
+                        let slot = arguments[0].1[0].into_pointer_value();
+                        return self.give_away(&self.builder, slot).map(|()| Vec::new());
+                    }
+                    _ => is_foreign = external.convention == Convention::C && external.effects.calls,
+                }
                 if external.convention == Convention::Runtime {
                     passed.push(self.site_pointer().into());
                 }
@@ -47,6 +56,10 @@ impl<'ctx> Body<'ctx, '_> {
             passed.extend(self.pass(passing, nth, ty, scalars)?);
         }
         let call = self.emit_call(code, &signature, &passed, assumed)?;
+        // Should foreign code crash, the backtrace must find its caller.
+        if is_foreign && self.landing.is_none() {
+            call.set_tail_call_kind(LLVMTailCallKind::LLVMTailCallKindNoTail);
+        }
         if let Some(storage) = returned {
             return self.load(storage, result, &[]);
         }

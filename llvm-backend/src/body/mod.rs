@@ -3,6 +3,7 @@
 mod arithmetic;
 mod calls;
 mod checks;
+mod holds;
 mod memory;
 mod rows;
 mod storage;

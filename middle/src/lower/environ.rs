@@ -92,6 +92,7 @@ impl Lowerer<'_> {
             let frame = self.instance(declared.range);
             self.initialize(declared.range, Slot::Declared(declaration), frame, value);
         }
+        self.hold(declaration, value);
         self.describe_value(declaration, value);
     }
 

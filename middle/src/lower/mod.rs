@@ -59,7 +59,9 @@ pub fn lower(program: &typed::Program, sources: &Sources, options: &Options) -> 
         ..Default::default()
     };
     let (body, made) = Default::default();
-    let mut lowerer = Lowerer { program, sources, options: *options, plan, prototypes, mir, body, made };
+    let dealings = foreign::Dealings::new(program);
+    let mut lowerer =
+        Lowerer { program, sources, options: *options, dealings, plan, prototypes, mir, body, made };
     lowerer.request_roots();
     lowerer.run_tasks();
     lowerer.mir
@@ -69,6 +71,7 @@ struct Lowerer<'a> {
     program: &'a typed::Program,
     sources: &'a Sources,
     options: Options,
+    dealings: foreign::Dealings,
     plan: Plan<'a>,
     prototypes: prototypes::Prototypes,
     mir: mir::Program,

@@ -101,6 +101,7 @@ impl Lowerer<'_> {
             // The storage is older than the declaration, so a row may show it already.
             content.into_iter().for_each(|content| self.store(address, content, false));
             let name = self.name_at(address, declared.mode);
+            self.hold(declaration, name);
             self.describe_value(declaration, name);
             name
         } else {

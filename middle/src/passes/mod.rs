@@ -7,6 +7,7 @@ mod descriptors;
 mod devirtualize;
 mod early;
 mod globals;
+pub mod holds;
 mod inline;
 mod loads;
 mod place;
@@ -76,7 +77,8 @@ const fn optimizing(name: &'static str, run: fn(&mut Program), after: &'static [
 }
 
 const PASSES: &[Pass] = &[
-    required("promote", promote::run, &[]), // The analyses follow values in time, but not storage.
+    required("holds", holds::run, &[]),
+    required("promote", promote::run, &["holds"]), // The analyses follow values in time, but not storage.
     optimizing("specialize", specialize::run, &["promote"]),
     optimizing("inline", inline::run, &["specialize"]), // Calls of parameters are now direct.
     optimizing("globals", globals::run, &["inline"]), // Inlining leaves many to the particular program alone.

@@ -7,7 +7,7 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::ptr;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use crate::error::fail;
@@ -67,12 +67,11 @@ unsafe impl Send for Stubs {}
 
 static STUBS: LazyLock<Mutex<Stubs>> = LazyLock::new(Mutex::default);
 
-/// The loans of all stubs. One that a jump has left stays counted.
-static LOANS: AtomicU64 = AtomicU64::new(0);
+static HAS_CALLBACKS: AtomicBool = AtomicBool::new(false);
 
-/// Whether a foreign call that was given a routine is under way.
-pub fn is_callback_lent() -> bool {
-    LOANS.load(Ordering::Relaxed) != 0
+/// Whether foreign code has been given a routine, which it may have kept.
+pub fn has_callbacks() -> bool {
+    HAS_CALLBACKS.load(Ordering::Relaxed)
 }
 
 fn target(stub: usize) -> *mut Target {
@@ -146,7 +145,7 @@ extern "C-unwind" fn a68_lend_callback(site: &Site, adapter: &Routine, routine: 
         stub
     });
     lent(stub).fetch_add(1, Ordering::Relaxed);
-    LOANS.fetch_add(1, Ordering::Relaxed);
+    HAS_CALLBACKS.store(true, Ordering::Relaxed);
     stub
 }
 
@@ -154,7 +153,6 @@ extern "C-unwind" fn a68_lend_callback(site: &Site, adapter: &Routine, routine: 
 extern "C-unwind" fn a68_release_callback(_: &Site, stub: usize) {
     if stub != 0 {
         lent(stub).fetch_sub(1, Ordering::Release);
-        LOANS.fetch_sub(1, Ordering::Relaxed);
     }
 }
 

@@ -1,9 +1,11 @@
-//! What calls of C and FORTRAN need: C's strings, and pointers to routines.
+//! What calls of C and FORTRAN need: C's strings, pointers to routines, and a watch on their libraries.
 
 mod callback;
+mod hooks;
 mod pointer;
+pub mod statements;
 
-pub use callback::is_callback_lent;
+pub use hooks::Hook;
 
 use std::ffi::{CStr, c_char};
 

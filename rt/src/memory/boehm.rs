@@ -1,4 +1,4 @@
-//! The part of Boehm's collector (`gc.h`, `gc_mark.h`, version 8) that the runtime uses.
+//! The part of Boehm's collector (`gc.h`, `gc_mark.h`, version 8.2) that the runtime uses.
 
 use std::ffi::{c_char, c_int, c_uint, c_void};
 
@@ -37,6 +37,7 @@ unsafe extern "C" {
     pub fn GC_get_push_other_roots() -> Option<extern "C" fn()>;
     pub fn GC_set_push_other_roots(push: extern "C" fn());
     pub fn GC_push_all_eager(bottom: *mut c_void, top: *mut c_void);
+    pub fn GC_do_blocking(work: extern "C" fn(*mut c_void) -> usize, data: *mut c_void) -> usize;
     pub fn GC_alloc_lock();
     pub fn GC_alloc_unlock();
     pub fn GC_set_stackbottom(thread: *mut c_void, base: *const StackBase);

@@ -2,6 +2,7 @@
 //!
 //! Promises: the heap stays within about twice what is reachable, plus a few megabytes.
 
+use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr;
 use std::sync::Once;
@@ -11,10 +12,15 @@ use super::{boehm, lists};
 use crate::error::fail;
 use crate::layout::Site;
 use crate::settings;
+use crate::system::errno::{c_errno, set_c_errno};
 
 /// The least that is allocated between collections: the first while little is live, so as to stay in the
 /// caches, and up to the second as marking gets dearer. Past that, Boehm's own rule doubles the heap.
 const BETWEEN_COLLECTIONS: (usize, usize) = (4 << 20, 8 << 20);
+
+/// Debuggers pass these on silently, and the usual SIGXCPU belongs to `ulimit -t`.
+pub const SUSPEND: c_int = libc::SIGVTALRM;
+pub const RESTART: c_int = libc::SIGIO;
 
 /// A collection is forced at every so many allocations; never if 0.
 static FORCED_EVERY: AtomicUsize = AtomicUsize::new(0);
@@ -34,9 +40,8 @@ pub fn start(stack_top: *mut u8) {
         boehm::GC_set_on_collection_event(pace);
         boehm::GC_set_max_retries(1);
         boehm::GC_set_handle_fork(1);
-        // Debuggers pass these on silently, and the usual SIGXCPU belongs to `ulimit -t`.
-        boehm::GC_set_suspend_signal(libc::SIGVTALRM);
-        boehm::GC_set_thr_restart_signal(libc::SIGIO);
+        boehm::GC_set_suspend_signal(SUSPEND);
+        boehm::GC_set_thr_restart_signal(RESTART);
         boehm::GC_start_performance_measurement();
         boehm::GC_register_has_static_roots_callback(is_the_executable);
         boehm::GC_init();
@@ -66,6 +71,34 @@ pub fn remove_thread() {
     lists::remove_thread();
     // SAFETY: `add_thread` registered this thread.
     unsafe { boehm::GC_unregister_my_thread() };
+}
+
+/// Calls a routine of the C library that a signal would cut short. A collection meanwhile sends this thread none.
+///
+/// # Safety
+/// The collector knows this thread, and `wait` moves no pointer to the collected heap.
+pub unsafe fn undisturbed<F: Fn() -> usize>(wait: F) -> usize {
+    thread_local! {
+        static IS_WAITING: Cell<bool> = const { Cell::new(false) };
+    }
+    extern "C" fn call<F: Fn() -> usize>(data: *mut c_void) -> usize {
+        // SAFETY: this is the pair that was passed below.
+        let (wait, errno) = unsafe { &mut *data.cast::<(F, i32)>() };
+        set_c_errno(*errno);
+        let result = wait();
+        *errno = c_errno();
+        result
+    }
+    // A signal's handler may wait too.
+    if IS_WAITING.replace(true) {
+        return wait();
+    }
+    let mut data = (wait, c_errno());
+    // SAFETY: the caller's promise is the collector's condition.
+    let result = unsafe { boehm::GC_do_blocking(call::<F>, (&raw mut data).cast()) };
+    IS_WAITING.set(false);
+    set_c_errno(data.1);
+    result
 }
 
 #[inline]

@@ -5,6 +5,8 @@ mod complex;
 pub mod long_long;
 mod random;
 
+pub use long_long::free_thread_caches;
+
 use crate::error::fail;
 use crate::layout::{Site, Text};
 

@@ -1,7 +1,7 @@
 //! The elaboration of a parallel clause.
 
 use std::os::unix::thread::JoinHandleExt;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicI32, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -10,10 +10,13 @@ use std::{hint, io, slice};
 use super::unit::{self, Unit};
 use super::{CLAUSES, lock, schedule};
 use crate::error::fail;
+use crate::foreign::statements;
 use crate::jump::{self, Jump};
 use crate::layout::{Routine, Site};
 use crate::memory::collector;
-use crate::stack::Stack;
+use crate::stack::{self, Stack};
+use crate::system::errno::ERRNO;
+use crate::{numbers, signal};
 
 /// The processor time that a unit gets before the next is started. Brief units then take their turns in
 /// the order of the text, as in Genie, and long ones lose little.
@@ -30,6 +33,9 @@ struct Clause {
     unfinished: AtomicUsize,
     /// The first jump out of a unit.
     jump: OnceLock<Jump>,
+    stack_bytes: usize,
+    /// The parent's, until a unit that has changed its own ends.
+    errno: AtomicI32,
 }
 
 struct Child {
@@ -45,6 +51,8 @@ unsafe extern "C-unwind" fn a68_parallel(site: &'static Site, routines: *const R
         return;
     }
     collector::allow_threads();
+    // Foreign code may have blocked them, and each unit's thread inherits this one's mask.
+    signal::unblock();
     let jump = lock::released(|| {
         CLAUSES.fetch_add(1, SeqCst);
         // SAFETY: the caller promises the routines.
@@ -61,7 +69,13 @@ unsafe extern "C-unwind" fn a68_parallel(site: &'static Site, routines: *const R
 }
 
 fn elaborate(site: &'static Site, routines: &[Routine]) -> Option<Jump> {
-    let clause = Arc::new(Clause { parent: unit::current(), unfinished: 0.into(), jump: OnceLock::new() });
+    let clause = Arc::new(Clause {
+        parent: unit::current(),
+        unfinished: 0.into(),
+        jump: OnceLock::new(),
+        stack_bytes: stack::bytes_for_units(routines.len()),
+        errno: ERRNO.get().into(),
+    });
     let mut children = Vec::with_capacity(routines.len());
     for (index, routine) in routines.iter().enumerate() {
         if clause.is_cut_short() {
@@ -97,6 +111,7 @@ fn elaborate(site: &'static Site, routines: &[Routine]) -> Option<Jump> {
         // A panic ends the process, so there is nothing to learn from the outcome.
         let _ = child.thread.join();
     }
+    ERRNO.set(clause.errno.load(SeqCst));
     clause.jump.get().copied()
 }
 
@@ -105,13 +120,14 @@ fn start(site: &'static Site, clause: &Arc<Clause>, routine: Routine) -> io::Res
     // SAFETY: the parent keeps the environ alive, and sharing it is what the program asks for.
     unsafe impl Send for Sent {}
 
-    let stack = Stack::new()?;
+    let stack = Stack::new(clause.stack_bytes)?;
     let unit = Arc::<Unit>::default();
     clause.unfinished.fetch_add(1, SeqCst);
     schedule::locked().count_in();
-    let (clause, own, routine) = (clause.clone(), unit.clone(), Sent(routine));
+    let (clause, own, routine, errno) = (clause.clone(), unit.clone(), Sent(routine), ERRNO.get());
     let thread = thread::Builder::new().stack_size(FIRST_STACK).spawn(move || {
         let routine = &routine;
+        ERRNO.set(errno);
         let body = || {
             collector::add_thread(stack.top());
             let schedule = schedule::locked();
@@ -121,7 +137,14 @@ fn start(site: &'static Site, clause: &Arc<Clause>, routine: Routine) -> io::Res
             // SAFETY: `a68_parallel` was promised a PROC VOID.
             unsafe { routine.0.call::<()>(site) }
         };
-        stack.run(&body, &collector::remove_thread);
+        stack.run(&body, &|| {
+            statements::leave(usize::MAX, || {});
+            collector::remove_thread();
+        });
+        numbers::free_thread_caches();
+        if ERRNO.get() != errno {
+            clause.errno.store(ERRNO.get(), SeqCst);
+        }
         clause.finish(&own);
     })?;
     Ok(Child { unit, thread })

@@ -8,11 +8,14 @@ mod lock;
 mod schedule;
 mod semaphore;
 mod unit;
+mod waiting;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub use lock::{Guard, lock};
 pub(crate) use lock::{released, seize};
+pub(crate) use unit::{CANCEL, end_if_cancelled};
+pub(crate) use waiting::{wait_until, wake_all};
 
 /// How many parallel clauses are being elaborated.
 static CLAUSES: AtomicUsize = AtomicUsize::new(0);

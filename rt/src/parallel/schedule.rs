@@ -9,7 +9,7 @@ use super::unit::Unit;
 pub struct Schedule {
     /// The units that are neither halted nor ended.
     running: usize,
-    /// By the address of each semaphore, the units that wait for it, longest first.
+    /// By the address of each semaphore, or another key, the units that wait for it, longest first.
     queues: BTreeMap<usize, VecDeque<Arc<Unit>>>,
 }
 
@@ -64,6 +64,12 @@ impl Schedule {
             if queue.is_empty() {
                 self.queues.remove(&semaphore);
             }
+        }
+    }
+
+    pub fn resume_all(&mut self, key: usize) {
+        for waiter in self.queues.get(&key).cloned().into_iter().flatten() {
+            self.resume(&waiter);
         }
     }
 

@@ -1,7 +1,7 @@
 //! The thread of one unit, and how it is ended early.
 //!
 //! Generated code has no polls. A cancelled unit ends when it next waits or takes the runtime's lock, or
-//! when a signal finds it in the program's own code, where it holds nothing that needs releasing.
+//! when a signal finds it in the program's own code, where it holds nothing but FORTRAN's units. Those are released.
 
 use std::cell::OnceCell;
 use std::ffi::{c_int, c_void};
@@ -9,10 +9,11 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Condvar, Once};
 
 use super::lock;
+use crate::foreign::statements;
 use crate::{machine, signal, stack};
 
 /// Ignored by default, and passed on by debuggers without a word.
-const CANCEL: c_int = libc::SIGURG;
+pub const CANCEL: c_int = libc::SIGURG;
 
 /// The flags but `cancelled` change only under the schedule's lock.
 #[derive(Default)]
@@ -61,7 +62,7 @@ pub fn interrupt(thread: libc::pthread_t) {
 
 extern "C" fn interrupted(_: c_int, _: *mut libc::siginfo_t, context: *mut c_void) {
     // SAFETY: this is a signal handler's third argument.
-    if machine::is_in_program(unsafe { machine::interrupted_at(context) }) {
+    if machine::is_in_program(unsafe { machine::interrupted_at(context) }) && !statements::is_in_library() {
         end_if_cancelled();
     }
 }

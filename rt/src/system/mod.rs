@@ -1,31 +1,24 @@
-//! The prelude's routines that ask the operating system: arguments, the environment and `errno` here;
-//! time, files, processes and storage in the modules below.
+//! The prelude's routines that ask the operating system: arguments and the environment here;
+//! `errno`, time, files, processes and storage in the modules below.
 
+pub mod cgroup;
 mod clock;
 mod descriptors;
 mod directories;
+pub mod errno;
 mod processes;
 mod storage;
 
 use std::ffi::{CStr, OsStr, OsString};
-use std::io;
 use std::mem::MaybeUninit;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 use crate::error::fail;
 use crate::layout::{Site, Text};
+pub use errno::{note_error, noting_errno};
 
 /// What a routine yields if it fails.
 const FAILED: i64 = -1;
-
-/// The program's `errno`. C's own is also set by calls that the program knows nothing of.
-static ERRNO: AtomicI32 = AtomicI32::new(0);
-
-/// The value of a system call that succeeded; one that failed sets the program's `errno`.
-pub fn noting_errno<T>(outcome: io::Result<T>) -> Option<T> {
-    outcome.inspect_err(|error| ERRNO.store(error.raw_os_error().unwrap_or(libc::EINVAL), Relaxed)).ok()
-}
 
 fn os_string(text: &Text) -> OsString {
     OsString::from_vec(text.bytes().into_owned())
@@ -34,16 +27,6 @@ fn os_string(text: &Text) -> OsString {
 /// Gives a string, or the empty one, as a routine's result.
 fn deliver(site: &Site, result: &mut MaybeUninit<Text>, string: Option<impl AsRef<OsStr>>) {
     result.write(string.map_or(Text::EMPTY, |string| Text::new(site, string.as_ref().as_bytes())));
-}
-
-#[unsafe(no_mangle)]
-pub extern "C-unwind" fn a68_errno(_: &Site) -> i64 {
-    ERRNO.load(Relaxed).into()
-}
-
-#[unsafe(no_mangle)]
-pub extern "C-unwind" fn a68_reset_errno(_: &Site) {
-    ERRNO.store(0, Relaxed);
 }
 
 #[unsafe(no_mangle)]

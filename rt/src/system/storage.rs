@@ -40,7 +40,7 @@ pub extern "C-unwind" fn a68_collect_seconds(_: &Site) -> f64 {
 
 #[unsafe(no_mangle)]
 pub extern "C-unwind" fn a68_stack_size(_: &Site) -> i64 {
-    settings::stack_bytes() as i64
+    settings::stack_bytes(usize::MAX) as i64
 }
 
 #[unsafe(no_mangle)]

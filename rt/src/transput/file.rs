@@ -217,6 +217,7 @@ impl<'a> File<'a> {
                 return;
             }
             let Err(error) = book.change_mood(mood) else { return };
+            crate::system::note_error(&error);
             if mended && !writing {
                 // The program has chosen to go on, and finds the book empty.
                 book.mood = mood;

@@ -34,6 +34,17 @@ extern "C" fn a68_hand_over(language: u8) {
     WRITER.store(language, Relaxed);
 }
 
+/// As when a callback returns to FORTRAN.
+pub fn hand_over_to_fortran() {
+    a68_hand_over(FORTRAN);
+}
+
+/// FORTRAN may write without a hand-over: when C calls it, or when another unit has written since its own.
+pub fn note_fortran_output() {
+    FORTRAN_PENDING.store(true, Relaxed);
+    FOREIGN_PENDING.store(true, Relaxed);
+}
+
 /// Notes that our buffers are about to get text.
 #[inline]
 pub fn take_over() {
@@ -45,14 +56,15 @@ pub fn flush() {
     if !FOREIGN_PENDING.load(Relaxed) {
         return;
     }
-    if FORTRAN_PENDING.load(Relaxed) {
-        fortran_units::flush();
-    }
-    // SAFETY: a null stream stands for all of them.
-    unsafe { libc::fflush(ptr::null_mut()) };
+    let has_fortran = FORTRAN_PENDING.load(Relaxed);
     // Until we write, foreign calls go on without a hand-over, so their buffers may fill again.
     if WRITER.load(Relaxed) == ALGOL_68 {
         FOREIGN_PENDING.store(false, Relaxed);
         FORTRAN_PENDING.store(false, Relaxed);
     }
+    if has_fortran {
+        fortran_units::flush();
+    }
+    // SAFETY: a null stream stands for all of them.
+    unsafe { libc::fflush(ptr::null_mut()) };
 }

@@ -1,77 +1,54 @@
 //! Flushes libgfortran's standard units, which it buffers only if they are regular files.
 //!
-//! A flush waits for a unit that is in use, and in a callback the user may be this very thread, as in
-//! `PRINT *, F(X)`. The library cannot be asked, so there another thread tries, and is not waited for long.
+//! Promises: it never waits for a unit that a statement holds. If anything else could write meanwhile, such a unit
+//! was flushed when the statement began.
 
 use std::fs::File;
+use std::io;
 use std::os::fd::AsFd;
-use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{LazyLock, Mutex, PoisonError};
-use std::time::Duration;
-use std::{io, thread};
+use std::sync::OnceLock;
 
-use crate::foreign::is_callback_lent;
+use crate::foreign::{Hook, statements};
 
-type Flush = unsafe extern "C" fn(unit: &i32);
+const OUTPUT: i32 = 6;
+const ERROR: i32 = 0;
 
-/// A flush that takes longer is taken to wait for this thread. Callbacks then flush no more.
-const PATIENCE: Duration = Duration::from_millis(500);
+struct Library {
+    flush: &'static Hook,
+    buffered: Vec<i32>,
+}
 
-static BUFFERED: LazyLock<Vec<(Flush, i32)>> = LazyLock::new(|| {
-    // SAFETY: the name ends in NUL; libgfortran's routine has this signature, and null means it is absent.
-    let flush = unsafe {
-        let routine = libc::dlsym(libc::RTLD_DEFAULT, c"_gfortran_flush_i4".as_ptr());
-        std::mem::transmute::<*mut libc::c_void, Option<Flush>>(routine)
-    };
-    let units = [(6, is_regular(io::stdout())), (0, is_regular(io::stderr()))];
-    units.into_iter().filter_map(|(unit, is_buffered)| Some((flush.filter(|_| is_buffered)?, unit))).collect()
-});
+static LIBRARY: OnceLock<Library> = OnceLock::new();
 
-static DEPUTY: Mutex<Option<Deputy>> = Mutex::new(None);
+/// The library too looks at the streams when the program starts.
+pub fn start(flush: &'static Hook) {
+    let units = [(OUTPUT, is_regular(io::stdout())), (ERROR, is_regular(io::stderr()))];
+    let buffered = units.into_iter().filter_map(|(unit, is_buffered)| is_buffered.then_some(unit)).collect();
+    LIBRARY.get_or_init(|| Library { flush, buffered });
+}
 
 pub fn flush() {
-    if BUFFERED.is_empty() {
-        return;
-    }
-    let mut deputy = DEPUTY.lock().unwrap_or_else(PoisonError::into_inner);
-    if is_callback_lent() {
-        return deputy.get_or_insert_with(Deputy::start).flush();
-    }
-    // The library closes its units at the exit without a lock, so a late flush must be over by then.
-    if let Some(Deputy { requests: None, answers }) = &*deputy {
-        _ = answers.recv_timeout(PATIENCE);
-    }
-    flush_here();
-}
-
-fn flush_here() {
-    for (flush, unit) in BUFFERED.iter() {
-        // SAFETY: it takes the number of any unit.
-        unsafe { flush(unit) };
+    for &unit in LIBRARY.get().into_iter().flat_map(|library| &library.buffered) {
+        statements::if_free(Some(unit), || flush_if_buffered(unit));
     }
 }
 
-struct Deputy {
-    /// None once it has been too slow.
-    requests: Option<Sender<()>>,
-    answers: Receiver<()>,
+/// No statement may hold the unit.
+pub fn flush_if_buffered(unit: i32) {
+    if LIBRARY.get().is_some_and(|library| library.buffered.contains(&unit)) {
+        flush_unit(Some(&unit));
+    }
 }
 
-impl Deputy {
-    fn start() -> Deputy {
-        let ((requests, requested), (answer, answers)) = (channel(), channel());
-        let serve = move || {
-            for () in requested {
-                flush_here();
-                _ = answer.send(());
-            }
-        };
-        Deputy { requests: thread::Builder::new().spawn(serve).ok().map(|_| requests), answers }
-    }
+/// Flushes FORTRAN's files too.
+pub fn flush_all() {
+    statements::if_free(None, || flush_unit(None));
+}
 
-    fn flush(&mut self) {
-        self.requests
-            .take_if(|requests| requests.send(()).is_err() || self.answers.recv_timeout(PATIENCE).is_err());
+fn flush_unit(unit: Option<&i32>) {
+    if let Some(library) = LIBRARY.get().filter(|library| library.flush.is_linked()) {
+        // SAFETY: it takes the address of any unit's number, or null for all.
+        unsafe { library.flush.call(unit.map_or(0, |unit| std::ptr::from_ref(unit).expose_provenance()), 0) };
     }
 }
 

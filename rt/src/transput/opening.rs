@@ -1,15 +1,16 @@
 //! The prelude's routines that open, close and ask about files, and that set their event routines.
 
-use std::fs;
 use std::mem::MaybeUninit;
 use std::os::fd::FromRawFd;
 use std::os::unix::fs::PermissionsExt;
+use std::{fs, io};
 
 use super::book::{Book, Mood, Origin};
 use super::channel::Channel;
 use super::file::{File, FileValue, Habits};
 use crate::error::fail;
 use crate::layout::{Routine, Site, Text};
+use crate::system::noting_errno;
 
 /// Yields 0 if there is such a book. If not, putting will still make it.
 #[unsafe(no_mangle)]
@@ -21,7 +22,7 @@ extern "C-unwind" fn a68_open(
 ) -> i64 {
     File::with(site, name, |file| {
         let book = link(file, Origin::Opened, identification, *channel);
-        i64::from(!fs::metadata(book.path()).is_ok_and(|found| !found.is_dir()))
+        status(fs::metadata(book.path()).and_then(|found| refuse_if(found.is_dir(), libc::EISDIR)))
     })
 }
 
@@ -35,9 +36,20 @@ extern "C-unwind" fn a68_establish(
 ) -> i64 {
     File::with(site, name, |file| {
         let book = link(file, Origin::Established, identification, *channel);
-        let has_folder = book.path().parent().is_some_and(|folder| folder.join(".").is_dir());
-        i64::from(!has_folder || book.is_taken())
+        let path = book.path();
+        let folder = path.parent().ok_or(io::Error::from_raw_os_error(libc::ENOENT));
+        let folder = folder.and_then(|folder| fs::metadata(folder.join(".")));
+        status(folder.and_then(|_| refuse_if(book.is_taken(), libc::EEXIST)))
     })
+}
+
+/// A failure yields 1, and sets `errno`.
+fn status(outcome: io::Result<()>) -> i64 {
+    noting_errno(outcome).is_none().into()
+}
+
+fn refuse_if(is_refused: bool, code: i32) -> io::Result<()> {
+    if is_refused { Err(io::Error::from_raw_os_error(code)) } else { Ok(()) }
 }
 
 #[unsafe(no_mangle)]
@@ -114,11 +126,7 @@ extern "C-unwind" fn a68_scratch(site: &Site, name: *mut FileValue) {
     });
 }
 
-fn change_on_disc(
-    file: &mut File,
-    action: &str,
-    change: impl FnOnce(std::path::PathBuf) -> std::io::Result<()>,
-) {
+fn change_on_disc(file: &mut File, action: &str, change: impl FnOnce(std::path::PathBuf) -> io::Result<()>) {
     let Some(book) = file.any_book() else { return };
     // A name that `establish` found taken is another's book.
     let is_ours = book.origin == Origin::Opened || book.origin == Origin::Established && !book.is_taken();
@@ -138,7 +146,7 @@ extern "C-unwind" fn a68_reidf(site: &Site, name: *mut FileValue, identification
         let on_disc = book.origin == Origin::Opened && old.exists();
         book.identification = new;
         if book.path() != old && book.is_taken() {
-            book.fail("rename a file to", &std::io::Error::from_raw_os_error(libc::EEXIST));
+            book.fail("rename a file to", &io::Error::from_raw_os_error(libc::EEXIST));
         }
         if on_disc {
             fs::rename(old, book.path()).unwrap_or_else(|error| book.fail("rename a file to", &error));

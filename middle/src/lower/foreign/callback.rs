@@ -5,7 +5,7 @@
 use crate::crossing::{Border, Form};
 use crate::lower::Lowerer;
 use crate::lower::rows::Descriptor;
-use crate::mir::{Comparison, Dimension, Effects, Function, Type, TypeId, Value};
+use crate::mir::{Comparison, Dimension, Effects, Type, TypeId, Value};
 use frontend::modes::ModeId;
 use frontend::typed::Language;
 
@@ -16,20 +16,28 @@ impl Lowerer<'_> {
     pub(in crate::lower) fn callback_function(&mut self, mode: ModeId, language: Language) -> Value {
         let (border, (modes, result)) = (self.border(language), self.signature(mode));
         let is_fortran = language == Language::Fortran;
-        let character = (is_fortran && result == ModeId::CHAR).then(|| {
-            (self.next_parameter(TypeId::POINTER, "result"), self.next_parameter(TypeId::I64, "length")).0
-        });
-        let mut incoming = Vec::new();
+        let result_type = self.register_type(result, border);
+        // A CHARACTER function is handed a place for its result, and that place's length.
+        let is_character = is_fortran && result == ModeId::CHAR;
+        let mut types = match is_character {
+            true => vec![TypeId::POINTER, TypeId::I64],
+            false => Vec::from_iter(self.is_too_large(result_type).then_some(TypeId::POINTER)),
+        };
+        let hidden = types.len();
         for &mode in modes {
             let by_value = !is_fortran && self.referent(mode).is_none();
-            let ty = if by_value { self.register_type(mode, border) } else { TypeId::POINTER };
-            incoming.push(self.parameter(Function::ENTRY, ty));
+            types.push(if by_value { self.register_type(mode, border) } else { TypeId::POINTER });
         }
+        let has_length = |this: &Self, mode: ModeId| is_fortran && this.has_hidden_length(mode, border);
+        types.extend(modes.iter().filter(|&&mode| has_length(self, mode)).map(|_| TypeId::I64));
+        let mut incoming = self.receive_arguments(&types);
+        let mut lengths = incoming.split_off(hidden + modes.len()).into_iter();
+        let place = incoming.drain(..hidden).next();
+
         let routine = self.call_runtime("a68_called_routine", KEEPS, Vec::new(), TypeId::ROUTINE);
         let mut arguments = Vec::new();
         for (&mode, &value) in modes.iter().zip(&incoming) {
-            let length = (is_fortran && self.has_hidden_length(mode, border))
-                .then(|| self.next_parameter(TypeId::I64, "length"));
+            let length = has_length(self, mode).then(|| lengths.next()).flatten();
             arguments.push(self.receive(value, length, mode, border));
         }
         let ty = self.type_of(result);
@@ -40,12 +48,16 @@ impl Lowerer<'_> {
             }
         }
         self.hand_over(language);
-        match character {
+        match place {
             Some(place) => {
+                let value = self.export_plain(value, result, border);
                 self.store(place, value, false);
-                self.empty()
+                place
             }
-            None => self.give_register(value, result, border),
+            None => {
+                let value = self.give_register(value, result, border);
+                self.send_result(value)
+            }
         }
     }
 
@@ -100,7 +112,8 @@ impl Lowerer<'_> {
             return;
         }
         let old = self.load(address, ty);
-        let changed = self.compare(Comparison::NotEqual, old, value);
+        let (old, new) = (self.as_integer(old), self.as_integer(value));
+        let changed = self.compare(Comparison::NotEqual, old, new);
         self.only_if(changed, |this| this.store(address, value, false));
     }
 }

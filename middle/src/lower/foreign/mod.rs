@@ -5,7 +5,11 @@
 //! wants it is passed as it is, and any other is copied in and out.
 
 mod callback;
+mod holding;
 mod plain;
+mod registers;
+
+pub use holding::Dealings;
 
 use super::Lowerer;
 use super::rows::Descriptor;
@@ -85,11 +89,18 @@ impl<'a> Lowerer<'a> {
         if let Some(place) = character {
             passed.arguments = vec![place, self.int(1)];
         }
+        let result_type = self.register_type(result, border);
+        let place = character.or_else(|| {
+            let place = self.is_too_large(result_type).then(|| self.temporary(result_type));
+            passed.arguments.extend(place);
+            place
+        });
         for (&mode, value) in modes.iter().zip(arguments) {
             self.pass(value, mode, border, &mut passed);
         }
         let Passed { mut arguments, lengths, afterwards } = passed;
         arguments.extend(lengths);
+        let arguments = self.send_arguments(&arguments);
         let writes =
             (0..arguments.len()).filter(|&index| self.ty(arguments[index]) == TypeId::POINTER).collect();
         // C may keep a pointer; FORTRAN only hands one on to a routine, or back.
@@ -98,7 +109,7 @@ impl<'a> Lowerer<'a> {
             || may_keep(&result)
             || modes.iter().any(|&mode| matches!(border.form(mode), Some(Form::Routine)));
         let effects = Effects { writes, keeps, calls: true, ..Default::default() };
-        let returned = if character.is_some() { TypeId::VOID } else { self.register_type(result, border) };
+        let returned = if place.is_some() { TypeId::VOID } else { self.returned_type(result_type) };
 
         self.hand_over(language);
         let symbol = match target {
@@ -108,11 +119,19 @@ impl<'a> Lowerer<'a> {
                 "a68_call_aimed"
             }
         };
+        let shares_errno = language == Language::C && self.dealings.may_read_errno;
+        if shares_errno {
+            self.call_runtime("a68_give_errno", Effects::default(), Vec::new(), TypeId::VOID);
+        }
         let value = self.call_external(symbol, Convention::C, effects, arguments, returned);
-        let value = match character {
-            Some(place) => self.load(place, TypeId::I8),
-            None => self.take_register(value, result, border),
+        if shares_errno {
+            self.call_runtime("a68_take_errno", Effects::default(), Vec::new(), TypeId::VOID);
+        }
+        let value = match place {
+            Some(place) => self.load(place, result_type),
+            None => self.receive_result(value, result_type),
         };
+        let value = self.take_register(value, result, border);
         afterwards.into_iter().for_each(|step| self.finish(step, border));
         value
     }
@@ -142,7 +161,7 @@ impl<'a> Lowerer<'a> {
                 place
             }
             Form::Plain => self.give_register(value, mode, border),
-            Form::Variable(referent) if border.is_shared(referent) => value,
+            Form::Variable(referent) if border.is_shared(referent) => self.give_register(value, mode, border),
             Form::Variable(referent) => self.pass_variable(value, referent, border, passed),
             Form::Row { is_name: false, .. } if form.is_text() && !is_fortran => {
                 self.give_register(value, mode, border)
@@ -229,7 +248,10 @@ impl<'a> Lowerer<'a> {
         });
         let base = self.join_as(TypeId::POINTER, &blocks, |this, arm| match arm {
             0 => this.export_row(&name, element, border).base,
-            _ if border.is_shared(element) => name.base,
+            _ if border.is_shared(element) => {
+                this.lend(name.base);
+                name.base
+            }
             _ => this.null(),
         });
         passed.afterwards.push(Afterwards::Row {

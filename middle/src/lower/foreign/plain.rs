@@ -4,7 +4,7 @@ use super::callback::KEEPS;
 use crate::crossing::Border;
 use crate::lower::Lowerer;
 use crate::lower::task::Task;
-use crate::mir::{BinaryOp, Comparison, Constant, Conversion, Effects, Op, Type, TypeId, Value};
+use crate::mir::{Comparison, Conversion, Effects, Op, Type, TypeId, Value};
 use frontend::modes::{Mode, ModeId};
 
 impl Lowerer<'_> {
@@ -65,18 +65,12 @@ impl Lowerer<'_> {
         self.emit(Op::Struct(fields), ty)
     }
 
-    /// What a result, or an argument of C, arrives as. Both parts of a `SHORT COMPL` share one register.
+    /// What a result, or an argument of C, is before it is cut into words.
     pub(super) fn register_type(&mut self, mode: ModeId, border: Border) -> TypeId {
         match self.foreign_type(mode, border) {
             TypeId::STRING | TypeId::ROUTINE => TypeId::POINTER,
-            TypeId::BOOL => TypeId::I8,
-            _ if self.is_packed(mode) => self.mir.types.intern(Type::Real(64)),
             ty => ty,
         }
-    }
-
-    fn is_packed(&self, mode: ModeId) -> bool {
-        self.program.modes.complex_size(mode) == Some(-1)
     }
 
     pub(super) fn give_register(&mut self, value: Value, mode: ModeId, border: Border) -> Value {
@@ -88,19 +82,11 @@ impl Lowerer<'_> {
             let arguments = vec![self.routine_of(adapter, null), value];
             return self.call_runtime("a68_lend_callback", KEEPS, arguments, TypeId::POINTER);
         }
-        if self.is_packed(mode) {
-            let [re, im] = [0, 1].map(|index| {
-                let part = self.field(value, index);
-                let bits = self.convert(Conversion::Bits, part, TypeId::I32);
-                self.convert(Conversion::Unsigned, bits, TypeId::I64)
-            });
-            let half = self.int(32);
-            let im = self.binary(BinaryOp::ShiftLeft, im, half);
-            let (both, ty) = (self.binary(BinaryOp::Or, re, im), self.register_type(mode, border));
-            return self.convert(Conversion::Bits, both, ty);
+        if self.referent(mode).is_some() {
+            self.lend(value);
+            return value;
         }
-        let value =
-            if self.referent(mode).is_some() { value } else { self.export_plain(value, mode, border) };
+        let value = self.export_plain(value, mode, border);
         // clang counts on the caller to widen small integers.
         match (self.mode(mode), &self.mir.types[self.ty(value)]) {
             (Mode::Bool | Mode::Bits(_), Type::Bool | Type::Int(..32)) => {
@@ -121,16 +107,6 @@ impl Lowerer<'_> {
             let is_null = self.compare_with(Comparison::Equal, value, 0);
             return self.select(is_null, none, routine);
         }
-        if !self.is_packed(mode) {
-            return self.import_plain(value, mode);
-        }
-        let (ty, both) = (self.type_of(mode), self.convert(Conversion::Bits, value, TypeId::I64));
-        let parts = [0, 32].map(|shift| {
-            let shift = self.constant(Constant::Int(shift), TypeId::I64);
-            let bits = self.binary(BinaryOp::ShiftRight, both, shift);
-            let bits = self.convert(Conversion::Unsigned, bits, TypeId::I32);
-            self.convert(Conversion::Bits, bits, self.field_type(ty, 0))
-        });
-        self.emit(Op::Struct(parts.into()), ty)
+        self.import_plain(value, mode)
     }
 }

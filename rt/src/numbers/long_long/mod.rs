@@ -20,6 +20,7 @@ mod word;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 pub use integer::{LongLongInt, int_digits, int_from_digits};
+pub use mpfr::free_thread_caches;
 pub use real::LongLongReal;
 pub use real_digits::{real_digits, real_from_digits};
 

@@ -1,5 +1,6 @@
 //! MPFR's numbers, and the way to them from LONG LONG REAL and back.
 
+use std::cell::Cell;
 use std::ffi::{c_int, c_long};
 use std::mem::MaybeUninit;
 
@@ -14,11 +15,13 @@ use crate::layout::Site;
 pub type In = *const Float;
 pub type Out = *mut Float;
 pub const NEAREST: c_int = 0;
+const LOCAL_CACHE: c_int = 1;
 
 library! {
     mpfr: Mpfr, c"libmpfr.so.6", "libmpfr6", "mpfr_";
     init2: fn(Out, c_long);
     clear: fn(Out);
+    free_cache2: fn(c_int);
     nan_p: fn(In) -> c_int;
     inf_p: fn(In) -> c_int;
     zero_p: fn(In) -> c_int;
@@ -50,6 +53,18 @@ library! {
     erfc: fn(Out, In, c_int) -> c_int;
     gamma: fn(Out, In, c_int) -> c_int;
     lgamma: fn(Out, *mut c_int, In, c_int) -> c_int;
+}
+
+thread_local! {
+    static IS_USED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// MPFR keeps constants and integers for each thread, and does not notice when one ends.
+pub fn free_thread_caches() {
+    if IS_USED.take() {
+        // SAFETY: it frees only what is this thread's.
+        unsafe { (mpfr().free_cache2)(LOCAL_CACHE) }
+    }
 }
 
 /// An initialized `mpfr_t`.
@@ -105,6 +120,7 @@ impl Float {
     }
 
     fn new(places: i64) -> Float {
+        IS_USED.set(true);
         let mut float = MaybeUninit::uninit();
         // SAFETY: MPFR sets every field, and the precision is within its range.
         unsafe {

@@ -96,20 +96,18 @@ impl Lowerer<'_> {
         }
         let (lower, upper) = (lower.unwrap_or(old.lower), upper.unwrap_or(old.upper));
         let Some(at) = at.filter(|&at| at != lower) else { return Dimension { lower, upper, ..old } };
-        let overflow = self.overflow();
-        let shift = self.known_int(at).zip(self.known_int(lower)).map(|(at, lower)| at - lower);
-        let upper = match shift.filter(|&shift| i64::try_from(shift).is_ok()) {
-            Some(shift) => {
-                let shift = self.int(shift);
-                self.binary(BinaryOp::Add(overflow), upper, shift)
-            }
-            // The distance between the old and the new bounds need not be an INT.
-            None => {
-                let span = self.binary(BinaryOp::Subtract(overflow), upper, lower);
-                self.binary(BinaryOp::Add(overflow), span, at)
+        // The new bound is `upper - lower + at`. The order of its terms is chosen so that no partial sum overflows needlessly.
+        let (first, second) = match (self.known_int(at), self.known_int(lower)) {
+            (Some(x), Some(y)) if i64::try_from(x - y).is_ok() => (at, upper),
+            (Some(0 | 1), _) => (upper, at),
+            _ => {
+                let signs = self.binary(BinaryOp::Xor, at, lower);
+                let differ = self.compare_with(Comparison::Less, signs, 0);
+                (self.select(differ, upper, at), self.select(differ, at, upper))
             }
         };
-        Dimension { lower: at, upper, ..old }
+        let distance = self.binary(BinaryOp::Subtract(self.overflow()), first, lower);
+        Dimension { lower: at, upper: self.binary(BinaryOp::Add(self.overflow()), distance, second), ..old }
     }
 
     /// The descriptor of a row, or of the row that a name refers to.

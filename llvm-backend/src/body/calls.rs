@@ -32,10 +32,9 @@ impl<'ctx> Body<'ctx, '_> {
             Callee::External(id) => {
                 let external = &unit.program.externals[id];
                 match &*external.symbol {
-                    HOLD => return self.hold(arguments.remove(0).1).map(|()| Vec::new()),
-                    HOLD_SLOT => {
-                        let slot = arguments[0].1[0].into_pointer_value();
-                        return self.give_away(&self.builder, slot).map(|()| Vec::new());
+                    HOLD | HOLD_SLOT => {
+                        let lasts = external.symbol == HOLD_SLOT;
+                        return self.hold(arguments.remove(0).1, lasts).map(|()| Vec::new());
                     }
                     _ => is_foreign = external.convention == Convention::C && external.effects.calls,
                 }

@@ -13,7 +13,9 @@ use crate::modes::Mode;
 pub struct Program {
     /// Packets to compile one by one, in this order.
     pub ours: Vec<String>,
-    pub genies: String,
+    pub genies: Option<String>,
+    /// It is run once with each of these on its standard input.
+    pub inputs: Vec<String>,
     /// It may slip past a bound, `max int` or the end of a list, to catch a check that is wrongly removed or moved.
     pub may_fail: bool,
     /// It keeps a name in an inner row, which Genie leaves behind when the whole is assigned to.
@@ -44,7 +46,8 @@ pub fn generate(seed: u64) -> Program {
     let ours = packets(generator.random.u8(..12), &declarations, &rest);
     Program {
         ours: ours.iter().map(|text| choose(text, false)).collect(),
-        genies,
+        genies: Some(genies),
+        inputs: vec![String::new()],
         may_fail: generator.may_slip,
         may_mislead_genie: generator.shares_inner_rows,
     }

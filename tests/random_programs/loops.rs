@@ -21,7 +21,8 @@ pub fn generate(seed: u64) -> Program {
     text += "SKIP\n";
     Program {
         ours: vec![choose(&text, false)],
-        genies: choose(&text, true),
+        genies: Some(choose(&text, true)),
+        inputs: vec![String::new()],
         may_fail: true,
         may_mislead_genie: false,
     }

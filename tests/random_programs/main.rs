@@ -1,116 +1,104 @@
 //! Compiles random programs in several ways, and compares what they print with each other and with Genie.
 //!
-//! `SEEDS=1000..2000 cargo test --test random_programs` takes other seeds than the usual few, and `A68LLVM`
-//! names another compiler. Genie is left out where `a68g` is not installed, and for the programs that it
-//! cannot run itself. The files of a seed that fails are kept, and the message says where.
+//! By itself it takes a few programs of each kind, and tries them in every way. With
+//! `SEEDS=1000..2000 cargo test --test random_programs` each seed is one program, most are of the small kinds, and the
+//! dearer ways are tried on a share of those. `A68LLVM` names another compiler. Linking is much of the cost, so a long
+//! run gains by `CC="cc -fuse-ld=gold -fno-use-linker-plugin"` and a `TMPDIR` in memory.
+//!
+//! Genie is left out where `a68g` is not installed, and for the programs that it cannot run itself. The files of a
+//! seed that fails are kept, and the message says where.
 
+mod comparison;
 mod generator;
+mod grammar;
+mod kinds;
 mod loops;
 mod modes;
 mod phrases;
 mod places;
+mod process;
 mod routines;
 mod showing;
 mod units;
 
-use std::ffi::OsString;
-use std::path::Path;
-use std::process::{Command, ExitCode, Stdio};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{env, fs};
+use std::collections::BTreeMap;
+use std::env;
+use std::process::ExitCode;
+use std::sync::{LazyLock, Mutex};
 
+use comparison::{Agreement, Comparison, Ways};
+use kinds::Kind;
 use libtest_mimic::{Arguments, Failed, Trial};
 
-type Generate = fn(u64) -> generator::Program;
+/// How many programs of each kind are taken without `SEEDS`.
+const USUAL: u64 = 4;
+const COLUMNS: [&str; 7] =
+    ["programs", "agree", "with error", "low limits", "collecting", "unchecked", "Genie"];
 
-const GENERATORS: [(&str, Generate); 2] = [("general", generator::generate), ("loops", loops::generate)];
-const USUAL_SEEDS: &str = "0..12";
-const FORCED_COLLECTIONS: [(&str, &str); 2] = [("A68_COLLECT_EVERY", "1"), ("A68_COLLECT_LIMIT", "400")];
-
-static COMPARED_WITH_GENIE: AtomicUsize = AtomicUsize::new(0);
+static KINDS: LazyLock<Vec<Kind>> = LazyLock::new(kinds::all);
+static COUNTS: Mutex<BTreeMap<&str, [usize; COLUMNS.len()]>> = Mutex::new(BTreeMap::new());
 
 fn main() -> ExitCode {
-    let seeds = env::var("SEEDS").unwrap_or_else(|_| USUAL_SEEDS.to_string());
-    let seeds = seeds.split_once("..").and_then(|(first, end)| Some(first.parse().ok()?..end.parse().ok()?));
-    let trials = seeds.expect("SEEDS is a range such as 0..100").flat_map(|seed| {
-        GENERATORS
-            .map(|(kind, generate)| Trial::test(format!("{kind} {seed}"), move || test(&generate(seed))))
+    let chosen = env::var("SEEDS").ok().map(|seeds| {
+        let range =
+            seeds.split_once("..").and_then(|(first, end)| Some(first.parse().ok()?..end.parse().ok()?));
+        range.expect("SEEDS is a range such as 0..100")
+    });
+    let is_usual = chosen.is_none();
+    let trials = chosen.unwrap_or(0..1000).filter_map(|seed| {
+        let (position, number) = kinds::of_seed(&KINDS, seed);
+        let kind = &KINDS[position];
+        let ways = ways(seed, is_usual || kind.is_large());
+        (!is_usual || number < USUAL)
+            .then(|| Trial::test(format!("{} {seed}", kind.name), move || test(kind, number, ways)))
     });
     let arguments = Arguments::from_args();
     let conclusion = libtest_mimic::run(&arguments, trials.collect());
     if !arguments.list {
-        println!("{} of these were also compared with Genie\n", COMPARED_WITH_GENIE.load(Ordering::Relaxed));
+        print_summary();
     }
     conclusion.exit_code()
 }
 
-fn test(program: &generator::Program) -> Result<(), Failed> {
-    let folder = tempfile::Builder::new().prefix("random-program-").tempdir()?;
-    compare(program, folder.path())
-        .map_err(|fault| format!("{fault}\nsee {}", folder.keep().display()).into())
+fn ways(seed: u64, is_thorough: bool) -> Ways {
+    let mut random = fastrand::Rng::with_seed(seed ^ 0xa68);
+    let low_limits = random.u8(..4) == 0;
+    let [collecting, unchecked, genie] = [8, 10, 2].map(|one_in| random.u8(..one_in) == 0 || is_thorough);
+    Ways { low_limits, collecting, unchecked, genie }
 }
 
-fn compare(program: &generator::Program, folder: &Path) -> Result<(), String> {
-    let save = |name: &str, text: &str| fs::write(folder.join(name), text).map_err(|error| error.to_string());
-    let sources: Vec<String> = (1..=program.ours.len()).map(|number| format!("ours{number}.a68")).collect();
-    sources.iter().zip(&program.ours).try_for_each(|(name, text)| save(name, text))?;
-    save("genies.a68", &program.genies)?;
-    let compiler = env::var_os("A68LLVM").unwrap_or_else(|| OsString::from(env!("CARGO_BIN_EXE_a68llvm")));
-    let build = |name: &str, options: &[&str]| {
-        let compile = |words: &[&str], objects: &[String]| {
-            let mut command = Command::new(&compiler);
-            run(command.arg("build").args(words).args(objects).args(options), folder)?
-                .error
-                .map_or(Ok(()), Err)
-        };
-        let (last, earlier) = sources.split_last().expect("a program has a packet");
-        let mut objects = Vec::new();
-        for source in earlier {
-            let object = format!("{source}.o");
-            compile(&["-c", source, "-o", &object], &objects)?;
-            objects.push(object);
-        }
-        compile(&[last, "-o", name], &objects).map(|()| Command::new(folder.join(name)))
-    };
+fn test(kind: &'static Kind, number: u64, ways: Ways) -> Result<(), Failed> {
+    let folder = tempfile::Builder::new().prefix("random-program-").tempdir()?;
+    let seconds = if kind.is_large() { 60 } else { 10 };
+    let result = Comparison { program: &kind.generate(number), folder: folder.path(), seconds }.run(ways);
+    count(kind, result.as_ref().ok());
+    let limits = if ways.low_limits { ", which was optimized with A68LLVM_LIMITS=low" } else { "" };
+    result.map(drop).map_err(|fault| format!("{fault}\nsee {}{limits}", folder.keep().display()).into())
+}
 
-    let expected = run(&mut build("O0", &["-O0"])?, folder)?;
-    let mut optimized = build("O2", &["-O2"])?;
-    let mut others = vec![("O2", run(&mut optimized, folder)?)];
-    others.push(("collecting", run(optimized.envs(FORCED_COLLECTIONS), folder)?));
-    match &expected.error {
-        Some(error) if program.may_fail && error.contains("run-time error") => {}
-        Some(error) => return Err(error.clone()),
-        None => {
-            others.push(("unchecked", run(&mut build("unchecked", &["-O2", "--unchecked"])?, folder)?));
-            let genies = run(Command::new("a68g").args(["--quiet", "--timelimit=20", "genies.a68"]), folder);
-            if let Ok(outcome @ Outcome { error: None, .. }) = genies
-                && (outcome == expected || !program.may_mislead_genie)
-            {
-                COMPARED_WITH_GENIE.fetch_add(1, Ordering::Relaxed);
-                others.push(("genie", outcome));
-            }
+fn count(kind: &'static Kind, agreement: Option<&Agreement>) {
+    let (has_failed, ways) =
+        agreement.map(|agreement| (agreement.has_failed, agreement.ways)).unwrap_or_default();
+    let marks =
+        [true, agreement.is_some(), has_failed, ways.low_limits, ways.collecting, ways.unchecked, ways.genie];
+    let mut counts = COUNTS.lock().expect("counting does not panic");
+    for name in [kind.name, "all"] {
+        counts
+            .entry(name)
+            .or_default()
+            .iter_mut()
+            .zip(marks)
+            .for_each(|(count, mark)| *count += usize::from(mark));
+    }
+}
+
+fn print_summary() {
+    let counts = COUNTS.lock().expect("counting does not panic");
+    println!("{:10}{}", "kind", COLUMNS.map(|column| format!("{column:>12}")).concat());
+    for name in KINDS.iter().map(|kind| kind.name).chain(["all"]) {
+        if let Some(counts) = counts.get(name) {
+            println!("{name:10}{}", counts.map(|count| format!("{count:12}")).concat());
         }
     }
-    let Some((name, other)) = others.iter().find(|(_, outcome)| *outcome != expected) else { return Ok(()) };
-    save("O0.out", &expected.output)?;
-    save(&format!("{name}.out"), &other.output)?;
-    Err(format!("{name} differs from O0; their errors are {:?} and {:?}", other.error, expected.error))
-}
-
-#[derive(PartialEq)]
-struct Outcome {
-    output: String,
-    /// The status and the first line about an error, if the command failed.
-    error: Option<String>,
-}
-
-fn run(command: &mut Command, folder: &Path) -> Result<Outcome, String> {
-    let done = command.current_dir(folder).stdin(Stdio::null()).output();
-    let done = done.map_err(|error| format!("{command:?}: {error}"))?;
-    let messages = String::from_utf8_lossy(&done.stderr);
-    let line = messages.lines().find(|line| line.contains("error") || line.contains("panicked"));
-    Ok(Outcome {
-        output: String::from_utf8_lossy(&done.stdout).into_owned(),
-        error: (!done.status.success()).then(|| format!("{}: {}", done.status, line.unwrap_or(""))),
-    })
+    println!();
 }

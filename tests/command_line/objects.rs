@@ -115,8 +115,7 @@ fn an_object_wins_over_a_member_wherever_it_stands() {
     for files in ["kept.a68", "mine.a68", "main.a68 kept.o", "x.a68 main.o", "y.a68 main.o"] {
         project.succeeds(&format!("a68llvm build -O0 -c {files}"));
     }
-    // The archive has no index.
-    project.succeeds("ar rcS lib.a x.o kept.o main.o");
+    project.succeeds("ar rcs lib.a x.o kept.o main.o");
     for (files, wanted) in [("lib.a", "1x"), ("main.o lib.a mine.o y.o", "2y"), ("lib.a y.o", "1y")] {
         assert_eq!(project.succeeds(&format!("a68llvm run {files}")), wanted, "{files}");
     }

@@ -1,5 +1,5 @@
-//! Random graphs of modules must be invoked, shared and revoked as a plain model of static sharing says,
-//! whether they are built from one file or from objects compiled one by one.
+//! Random graphs of modules, with prefixes, must be invoked, shared and revoked as a plain model of static
+//! sharing says, whether they are built from one file or from objects compiled one by one.
 
 use crate::{build_and_run, compile, programs};
 use fastrand::Rng;
@@ -7,16 +7,15 @@ use std::fmt::Write;
 
 #[test]
 fn one_file_and_separate_objects_follow_the_model() {
-    for seed in programs(4) {
+    for seed in programs(3) {
         let mut random = Rng::with_seed(seed);
         let count = random.usize(2..7);
-        let modules: Vec<_> = (0..count).map(|index| Module::random(&mut random, index)).collect();
+        let modules: Vec<_> = (0..count).map(|index| Layer::sequence(&mut random, index)).collect();
         let program: Vec<_> = (0..2).map(|_| Access::random(&mut random, count, 3)).collect();
         let mut model = Model { modules: &modules, invocations: Vec::new(), printed: String::new() };
         program.iter().for_each(|access| model.access(access, &[]));
 
-        let mut packets: Vec<_> =
-            modules.iter().enumerate().map(|(index, module)| module.text(index)).collect();
+        let mut packets: Vec<_> = modules.iter().flatten().map(Layer::text).collect();
         packets.push(format!("({})\n", series(&program)));
         let (folder, whole) = (tempfile::tempdir().unwrap(), packets.join("'\n"));
         let (folder, level) = (folder.path(), if seed % 2 == 0 { "-O2" } else { "-O0" });
@@ -31,7 +30,8 @@ fn one_file_and_separate_objects_follow_the_model() {
         for (index, packet) in packets.iter().enumerate() {
             let (source, object) = (format!("m{index}.a68"), format!("m{index}.o"));
             std::fs::write(folder.join(&source), packet).unwrap();
-            compile(folder, &[level, "-c", &source, "-o", &object]);
+            let earlier: Vec<_> = objects.iter().map(String::as_str).collect();
+            compile(folder, &[&[level, "-c", &source, "-o", &object], &earlier[..]].concat());
             std::fs::remove_file(folder.join(source)).unwrap();
             objects.push(object);
         }
@@ -47,8 +47,13 @@ struct Access {
     inner: Vec<Access>,
 }
 
-/// The accesses are in its prelude, in its routine and in its postlude.
-struct Module {
+/// The text of a module, or of a prefix, which publicizes nothing. The accesses are in its prelude, in its
+/// routine and in its postlude.
+struct Layer {
+    module: usize,
+    /// How many extensions lie between it and the module.
+    distance: usize,
+    has_prefix: bool,
     /// Each with whether it is publicized.
     requirements: Vec<(usize, bool)>,
     accesses: [Vec<Access>; 3],
@@ -82,26 +87,40 @@ fn counted_use(module: usize) -> String {
     format!("print ((\"{module}:\", whole (uses{module} +:= 1, 0), \" \")); ")
 }
 
-impl Module {
-    fn random(random: &mut Rng, index: usize) -> Self {
-        let requirements =
-            some_modules(random, index, 0).into_iter().map(|module| (module, random.bool())).collect();
-        let accesses =
-            [(); 3].map(|()| (index > 0 && random.u8(..3) == 0).then(|| Access::random(random, index, 1)));
-        Self { requirements, accesses: accesses.map(Vec::from_iter) }
+impl Layer {
+    /// A module's layers, first prefix first.
+    fn sequence(random: &mut Rng, module: usize) -> Vec<Self> {
+        let count = [1, 1, 2, 3][random.usize(..4)];
+        let layer = |distance| {
+            let required = some_modules(random, module, 0).into_iter();
+            let requirements = required.map(|other| (other, distance == 0 && random.bool())).collect();
+            let accesses = [(); 3]
+                .map(|()| (module > 0 && random.u8(..3) == 0).then(|| Access::random(random, module, 1)));
+            let has_prefix = distance + 1 < count;
+            Self { module, distance, has_prefix, requirements, accesses: accesses.map(Vec::from_iter) }
+        };
+        (0..count).rev().map(layer).collect()
     }
 
-    fn text(&self, index: usize) -> String {
+    fn name(&self) -> String {
+        format!("{}{}", self.module, "P".repeat(self.distance))
+    }
+
+    fn text(&self) -> String {
         let call =
             |&(module, public): &(usize, bool)| format!("{}M{module}", if public { "PUB " } else { "" });
         let calls: Vec<_> = self.requirements.iter().map(call).collect();
+        let (name, index) = (self.name(), self.module);
         let revelation =
             if calls.is_empty() { String::new() } else { format!("ACCESS {}", calls.join(", ")) };
+        let prefix = if self.has_prefix { format!("PREF M{name}P") } else { String::new() };
+        let public = if self.distance == 0 { "PUB" } else { "" };
         let uses: String = self.requirements.iter().map(|requirement| counted_use(requirement.0)).collect();
         let [prelude, routine, postlude] = self.accesses.each_ref().map(|accesses| series(accesses));
         format!(
-            "MODULE M{index} = {revelation} DEF PUB INT uses{index} := 0; PUB PROC go{index} = VOID: ({routine});
-               print (\"+{index} \"); {uses}{prelude} POSTLUDE print (\"-{index} \"); {postlude} FED\n"
+            "MODULE M{name} = {revelation} {prefix} DEF
+               {public} INT uses{index} := 0; {public} PROC go{index} = VOID: ({routine});
+               print (\"+{name} \"); {uses}{prelude} POSTLUDE print (\"-{name} \"); {postlude} FED\n"
         )
     }
 }
@@ -109,12 +128,12 @@ impl Module {
 struct Invocation {
     module: usize,
     uses: u32,
-    /// Itself and all that it requires, directly or not: what its own text can share.
-    nest: Vec<usize>,
+    /// For each layer, what its text can share: all that it and its prefixes require, directly or not.
+    nests: Vec<Vec<usize>>,
 }
 
 struct Model<'a> {
-    modules: &'a [Module],
+    modules: &'a [Vec<Layer>],
     invocations: Vec<Invocation>,
     printed: String,
 }
@@ -124,11 +143,13 @@ impl Model<'_> {
         let mut nest = outer.to_vec();
         let called: Vec<_> = access.calls.iter().map(|&module| self.reveal(module, &mut nest)).collect();
         called.iter().for_each(|&invocation| self.count_use(invocation));
-        self.run_part(called[0], 1);
+        self.run_part(called[0], self.modules[access.calls[0]].len() - 1, 1);
         access.inner.iter().for_each(|inner| self.access(inner, &nest));
         for &invocation in nest[outer.len()..].iter().rev() {
-            write!(self.printed, "-{} ", self.invocations[invocation].module).unwrap();
-            self.run_part(invocation, 2);
+            for (at, layer) in self.modules[self.invocations[invocation].module].iter().enumerate().rev() {
+                write!(self.printed, "-{} ", layer.name()).unwrap();
+                self.run_part(invocation, at, 2);
+            }
         }
     }
 
@@ -137,22 +158,31 @@ impl Model<'_> {
         {
             return shared;
         }
-        let required: Vec<_> =
-            self.modules[module].requirements.iter().map(|call| self.reveal(call.0, nest)).collect();
+        let (layers, mut required, mut nests) = (&self.modules[module], Vec::new(), Vec::<Vec<usize>>::new());
+        for layer in layers {
+            let own: Vec<_> = layer.requirements.iter().map(|call| self.reveal(call.0, nest)).collect();
+            let mut within = nests.last().cloned().unwrap_or_default();
+            for &other in &own {
+                within.extend(self.invocations[other].nests.last().unwrap().iter().chain([&other]));
+            }
+            nests.push(within);
+            required.push(own);
+        }
         let fresh = self.invocations.len();
-        let own =
-            required.iter().flat_map(|&other| self.invocations[other].nest.clone()).chain([fresh]).collect();
-        self.invocations.push(Invocation { module, uses: 0, nest: own });
-        write!(self.printed, "+{module} ").unwrap();
-        required.into_iter().for_each(|other| self.count_use(other));
-        self.run_part(fresh, 0);
+        self.invocations.push(Invocation { module, uses: 0, nests });
+        for (at, (layer, required)) in layers.iter().zip(required).enumerate() {
+            write!(self.printed, "+{} ", layer.name()).unwrap();
+            required.into_iter().for_each(|other| self.count_use(other));
+            self.run_part(fresh, at, 0);
+        }
         nest.push(fresh);
         fresh
     }
 
-    fn run_part(&mut self, invocation: usize, part: usize) {
-        let (module, nest) = (self.invocations[invocation].module, self.invocations[invocation].nest.clone());
-        self.modules[module].accesses[part].iter().for_each(|access| self.access(access, &nest));
+    fn run_part(&mut self, invocation: usize, layer: usize, part: usize) {
+        let (module, nest) =
+            (self.invocations[invocation].module, self.invocations[invocation].nests[layer].clone());
+        self.modules[module][layer].accesses[part].iter().for_each(|access| self.access(access, &nest));
     }
 
     fn count_use(&mut self, invocation: usize) {

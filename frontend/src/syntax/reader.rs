@@ -125,9 +125,10 @@ impl<'a> Reader<'a> {
     /// Whether a bold word holds a digit, in a text that gets no bold words from other packets.
     fn may_be_genies_with_digits(&self, stream: &Stream) -> bool {
         let words = || stream.tokens.iter().filter(|token| token.kind == Kind::BoldWord).map(Token::name);
+        let has = |kind| words().any(|word| self.lexicon.keyword(word) == Some(kind));
         stream.dialect == Dialect::Genie
             && words().any(|word| self.lexicon.names.text(word).bytes().any(|byte| byte.is_ascii_digit()))
-            && !words().any(|word| matches!(self.lexicon.keyword(word), Some(Kind::Access | Kind::Egg)))
+            && !(has(Kind::Access) || has(Kind::Egg) || has(Kind::Module) && has(Kind::Pref))
     }
 
     fn expand(&mut self, file: FileId, usual: Stropping, expansion: &mut Expansion) -> Stream {

@@ -63,7 +63,7 @@ impl Lowerer<'_> {
         let frame = self.new_frame(self.program.modules[module].range, None);
         let required = self.call_task(Task::Requirements(module), frame, vec![link, nest], TypeId::POINTER);
         let own = self.activators("a68_activate", vec![identity, frame, required]);
-        self.call_task(Task::Invocation(module), frame, vec![own], TypeId::VOID);
+        self.call_task(Task::Invocation(module), frame, Vec::new(), TypeId::VOID);
         let postlude = self.code(Task::Revocation(module));
         let arguments = vec![self.load(nest, TypeId::POINTER), own, self.routine_of(postlude, frame)];
         let extended = self.activators("a68_invoked", arguments);
@@ -93,19 +93,20 @@ impl Lowerer<'_> {
                 vec![required, self.load(nest, TypeId::POINTER), self.module_identity(call.module)];
             required = self.activators("a68_require", arguments);
         }
+        // Sharing is static, so a prefix's text shares nothing that only its extension requires.
+        let identity = self.module_identity(module);
+        let own = self.activators("a68_activate", vec![identity, frame, required]);
+        let outer = self.nest_round(text.range, Vantage::From(link));
+        let within = self.activators("a68_join_nests", vec![own, outer]);
+        self.initialize(text.range, Slot::Nest(text.range), frame, within);
         required
     }
 
     pub(super) fn invocation_function(&mut self, module: ModuleId) -> Value {
-        let text = &self.program.modules[module];
-        let [frame, own] = ["frame", "activators"].map(|name| self.next_parameter(TypeId::POINTER, name));
-        if let Some((prefix, _)) = text.prefix {
-            self.call_task(Task::Invocation(prefix), frame, vec![own], TypeId::VOID);
+        let frame = self.next_parameter(TypeId::POINTER, "frame");
+        if let Some((prefix, _)) = self.program.modules[module].prefix {
+            self.call_task(Task::Invocation(prefix), frame, Vec::new(), TypeId::VOID);
         }
-        self.stand_in(text.range, frame);
-        let outer = self.nest_round(text.range, Vantage::Here);
-        let within = self.activators("a68_join_nests", vec![own, outer]);
-        self.initialize(text.range, Slot::Nest(text.range), frame, within);
         self.call_task(Task::Prelude(module), frame, Vec::new(), TypeId::VOID)
     }
 

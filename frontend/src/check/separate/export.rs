@@ -164,7 +164,14 @@ impl Export<'_, '_> {
         let (at, extent) = self.scopes[&scope];
         let text = &self.checker.nest[scope];
         let (owner, range) = (text.owner, text.range);
-        let ranges = &self.interface.content.ranges;
+        let content = &self.interface.content;
+        // An extension knows what is round its prefix from the interface in which it found that.
+        let is_known =
+            self.is_for_extensions() && content.outwards(content.root).skip(1).any(|outer| outer == at);
+        if is_known && !matches!(owner, Owner::Class(..)) {
+            return;
+        }
+        let ranges = &content.ranges;
         let is_layer = || {
             ranges[at].prefix.is_some()
                 || ranges.iter().any(|entry| entry.prefix == Some(at))

@@ -26,6 +26,7 @@ fn a_routine_that_can_end_gets_no_warning() {
         "PROC f = VOID: (PAR (stop, SKIP); f); f",
         r#"PROC (INT) VOID quit = NEST C "exit"; PROC f = VOID: (quit (0); f); f"#,
         r#"PROC (INT) VOID quit := NEST C "exit"; PROC f = VOID: (quit (0); f); f"#,
+        r#"PROC f = (INT n) VOID: ((n = 0 | abend ("done")); f (n - 1)); f (3)"#,
         "MODULE M = DEF stop FED; PROC f = VOID: ACCESS M (f); f",
         "CLASS C = DEF stop FED; PROC f = VOID: (NEW C; f); f",
         "CLASS C = DEF PUB VIRTUAL PROC f = VOID: f FED; NEW C",

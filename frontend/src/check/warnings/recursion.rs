@@ -82,7 +82,11 @@ impl<'a> Calls<'a> {
         match &units[routine].kind {
             &UnitKind::RoutineText(routine) => Some(Callee::Routine(routine)),
             UnitKind::Foreign { .. } => Some(Callee::Exit),
-            UnitKind::Primitive(Primitive::Runtime { effects, .. }) if effects.stops => Some(Callee::Exit),
+            UnitKind::Primitive(Primitive::Runtime { effects, symbol })
+                if effects.stops || &**symbol == "a68_execve" =>
+            {
+                Some(Callee::Exit)
+            }
             UnitKind::Primitive(Primitive::Runtime { effects, .. }) => {
                 effects.calls.then_some(Callee::Unknown)
             }
@@ -129,7 +133,12 @@ impl<'a> Calls<'a> {
                 match kind {
                     UnitKind::Serial { phrases, .. } => labels.extend(phrases.iter().filter_map(label)),
                     &UnitKind::Jump(label) => jumps.push(label),
-                    _ => note(self.effect(kind), Callee::Routine(id)),
+                    // The prelude's texts stop only at a run-time error, which is no way out.
+                    _ => note(
+                        self.effect(kind)
+                            .filter(|&callee| callee != Callee::Exit || !is_in_prelude(routine.span)),
+                        Callee::Routine(id),
+                    ),
                 }
                 waiting.extend(kind.parts());
             }
@@ -183,6 +192,11 @@ impl Paths<'_> {
                     parts.truncate(parts.len() - usize::from(is_covered));
                 }
                 self.ends(parts[0]) && self.count_ending(&parts[1..]) > 0
+            }
+            // The preludes come before its clause.
+            UnitKind::Access { .. } => {
+                self.leaves = true;
+                true
             }
             // It may make no turn, or leave in the middle of one.
             kind @ UnitKind::Loop(_) => {

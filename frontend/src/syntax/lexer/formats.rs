@@ -27,15 +27,15 @@ impl Lexer<'_> {
         };
         let start = self.at;
         let byte = self.byte(start);
-        let bold = self.bold_at(start).filter(|_| match self.stropping {
+        let opens_clause =
+            |word| ["BEGIN", "IF", "CASE", "ACCESS"].iter().any(|opener| opener.eq_ignore_ascii_case(word));
+        let bold = self.bold_at(start).filter(|bold| match self.stropping {
             Stropping::Upper | Stropping::Quote => true,
             Stropping::Point => {
                 takes_clause && self.past(start + 1, |byte| byte.is_ascii_alphabetic()) > start + 2
             }
-            Stropping::Supper => false,
+            Stropping::Supper => takes_clause && opens_clause(&self.text[bold.letters.clone()]),
         });
-        let opens_clause =
-            |word| ["BEGIN", "IF", "CASE", "ACCESS"].iter().any(|opener| opener.eq_ignore_ascii_case(word));
         if takes_clause
             && (byte == b'(' || bold.as_ref().is_some_and(|b| opens_clause(&self.text[b.letters.clone()])))
         {

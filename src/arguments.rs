@@ -132,6 +132,7 @@ impl Input {
             stropping: self.stropping.as_deref().and_then(|word| word.parse().ok()),
             dialect: self.dialect.as_deref().and_then(|word| word.parse().ok()),
             like: self.like.as_deref().and_then(|word| word.parse().ok()),
+            presets: Default::default(),
         }
     }
 }

@@ -26,6 +26,8 @@ pub struct Ast {
     /// The files that were read in ga68's dialect.
     pub gnu_files: FxHashSet<FileId>,
     pub habits: Habits,
+    /// `PR quiet PR`
+    pub no_warnings: bool,
     pub units: Arena<UnitId, Unit>,
     pub declarers: Arena<DeclarerId, Declarer>,
     pub declarations: Arena<DeclarationId, Declaration>,

@@ -7,6 +7,7 @@ pub mod ast;
 pub mod check;
 pub mod diagnostic;
 pub mod format;
+pub mod genie_options;
 pub mod interface;
 pub mod like;
 pub mod modes;
@@ -29,6 +30,7 @@ pub struct Options {
     pub stropping: Option<Stropping>,
     pub dialect: Option<Dialect>,
     pub like: Option<Like>,
+    pub presets: genie_options::Presets,
 }
 
 impl Options {
@@ -135,6 +137,7 @@ impl Parsed {
         let checked = check::check(&mut ast, &mut sources, &linking, is_parsed);
         // The checker's warnings may follow from what the parser had to skip.
         diagnostics.extend(checked.diagnostics.into_iter().filter(|fault| is_parsed || fault.is_error()));
+        diagnostics.retain(|diagnostic| diagnostic.is_error() || !ast.no_warnings);
         diagnostics.sort_by_key(|diagnostic| diagnostic.span().map(|span| (span.file, span.start)));
         let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(checked.program);
         Analyzed { sources, program, manifest: checked.manifest, compiled: linking.inputs, diagnostics }

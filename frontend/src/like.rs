@@ -23,6 +23,8 @@ pub struct Habits {
     /// Declarations that take the place of the standard prelude's, for the program alone. In their own
     /// text each indicator still has its standard meaning.
     pub overrides: &'static str,
+    /// The overrides number the arguments as Genie does, so a program may count on that.
+    pub has_genies_arguments: bool,
     /// Every source is in the `gnu` dialect, whatever its stropping.
     pub is_gnu_dialect: bool,
     /// `SHORT` means nothing in a declarer or a denotation.
@@ -39,6 +41,7 @@ impl Like {
             Like::A68llvm => Habits::default(),
             Like::A68g => Habits {
                 overrides: include_str!("../prelude/like/a68g.a68"),
+                has_genies_arguments: true,
                 short_modes_are_plain: true,
                 drops_final_underscores: true,
                 switches_assertions_in_place: true,

@@ -1,6 +1,6 @@
 //! From files to the abstract syntax.
 //!
-//! The steps are `lexer`, `reader` (includes and refinements), `brackets`, `outline` and `ranges` (the bold
+//! The steps are `lexer`, `reader` (includes, refinements and `dialects`), `brackets`, `outline` and `ranges` (the bold
 //! declarations), `bold` (what each bold word is), `parser` (the lossless tree) and `lower`.
 //!
 //! Promises: any input gives a tree, and time and memory in proportion to its size.
@@ -9,6 +9,7 @@ mod bold;
 mod brackets;
 mod broken_tags;
 mod case;
+mod dialects;
 mod fault;
 mod kind;
 mod lexer;
@@ -38,6 +39,7 @@ use crate::source::{FileId, Loader, RawFile};
 use crate::{Dump, Options, Parsed};
 use fault::{Fault, Wanted};
 pub use kind::Kind;
+pub(crate) use lexer::is_blank;
 use reader::{Reader, Stream};
 pub use stropping::{Dialect, Stropping, is_reserved};
 pub use tree::SyntaxNode;
@@ -85,7 +87,12 @@ impl<'a> Forest<'a> {
         let diagnostics = self.diagnostics();
         let habits = self.reader.habits();
         let Reader { sources, lexicon, settings, faults, compiled, .. } = self.reader;
-        let mut ast = Ast { pragmats: settings.pragmats(), habits, ..Ast::default() };
+        let mut ast = Ast {
+            pragmats: settings.pragmats(),
+            no_warnings: settings.no_warnings,
+            habits,
+            ..Ast::default()
+        };
         let mut lowering =
             lower::Lowering { ast: &mut ast, lexicon: &lexicon, lost: &self.lost, settings: &settings };
         for (stream, tree) in self.streams.into_iter().zip(self.trees) {

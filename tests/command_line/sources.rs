@@ -41,8 +41,10 @@ fn texts_past_the_limits_are_refused_under_a_cap_on_memory() {
         "ulimit -v 1000000; a68llvm check open.a68",
         &["open.a68:1:5001", "nested more than 5000 deep"],
     );
-    project
-        .fails("ulimit -v 1000000; a68llvm check cycle.a68", &["includes itself", "cycle.a68 -> cycle.a68"]);
+    project.fails(
+        "ulimit -v 1000000; a68llvm check --dialect gnu cycle.a68",
+        &["includes itself", "cycle.a68 -> cycle.a68"],
+    );
 }
 
 #[test]

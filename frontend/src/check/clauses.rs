@@ -1,6 +1,6 @@
 //! Choice clauses and loops (Report, 3.4 and 3.5).
 
-use super::fault::Fault;
+use super::fault::{Fault, Liberty};
 use super::nest::{Kind, Text};
 use super::yields::pending;
 use super::{Checker, Yield};
@@ -50,7 +50,9 @@ impl Checker<'_> {
     }
 
     fn conformity(&mut self, enquiry: Yield, cases: &[ast::Specified]) -> (UnitKind, Vec<Yield>) {
-        let (span, found) = (enquiry.span, self.mode_or_report(&enquiry, Strength::Meek));
+        let span = enquiry.span;
+        let found = self.mode_of_yield(&enquiry, Strength::Meek).or_else(|| self.union_of_parts(&enquiry));
+        let found = found.unwrap_or_else(|| self.mode_or_report(&enquiry, Strength::Meek));
         let mut mode = self.modes.unwrap_all(found);
         if !matches!(self.modes[mode], Mode::Union(_) | Mode::Class(_) | Mode::Error) {
             self.fault(span, Fault::NotUnited(found));
@@ -60,6 +62,17 @@ impl Checker<'_> {
         let (cases, parts) =
             cases.iter().map(|case| self.in_new_range(|this| this.specified(case, mode))).unzip();
         (UnitKind::Conformity { subject, cases, out: pending() }, parts)
+    }
+
+    /// Genie unites the parts of an enquiry that have no mode in common.
+    fn union_of_parts(&mut self, enquiry: &Yield) -> Option<ModeId> {
+        let mut parts = Vec::new();
+        self.modes_of_parts(enquiry, &mut parts);
+        let members: Vec<_> = parts.iter().map(|part| self.modes.unwrap_all(part.mode)).collect();
+        let union = (members.len() > 1).then(|| self.modes.intern(Mode::Union(members)))?;
+        let is_sound = self.modes.members(&union).len() > 1 && self.modes.incestuous_member(union).is_none();
+        (is_sound && self.fits(enquiry, union) && self.allows(enquiry.span, Liberty::UnitedBalance(union)))
+            .then_some(union)
     }
 
     fn specified(&mut self, case: &ast::Specified, subject: ModeId) -> (Specified, Yield) {
@@ -79,7 +92,21 @@ impl Checker<'_> {
     }
 
     pub(super) fn loop_clause(&mut self, text: &ast::Loop, span: Span) -> UnitId {
-        let [from, by, to] = [text.from, text.by, text.to].map(|unit| Some(self.meek(unit?, ModeId::INT)));
+        let counts = text.counter.is_some() || text.from.is_some() || text.by.is_some();
+        if counts && text.to.is_none() && self.is_gnu(span) {
+            return self.gnu_loop(text, span);
+        }
+        let intervals = [text.from, text.by, text.to].map(|unit| Some(self.meek(unit?, ModeId::INT)));
+        self.loop_with(text, intervals, span)
+    }
+
+    /// A loop whose FROM, BY and TO parts have been checked.
+    pub(super) fn loop_with(
+        &mut self,
+        text: &ast::Loop,
+        [from, by, to]: [Option<UnitId>; 3],
+        span: Span,
+    ) -> UnitId {
         self.in_new_range(|this| {
             let counter = text.counter.map(|counter| {
                 let scope = this.open_scope();

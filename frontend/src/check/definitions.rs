@@ -1,11 +1,11 @@
 //! Enters defining occurrences into the nest, identifies applied ones, and checks independence (Report, 7.1).
 
 use super::declarers::Victal;
-use super::fault::Fault;
+use super::fault::{Fault, Liberty};
 use super::nest::{DefinitionId, Found, Kind, Owner, ScopeId, Text};
 use super::{Checker, Place};
 use crate::ast::{self, DeclarationKind, Indicator};
-use crate::modes::{Mode, ModeId};
+use crate::modes::{Mode, ModeId, Strength};
 use crate::typed::DeclarationId;
 
 impl<'a> Checker<'a> {
@@ -112,12 +112,17 @@ impl<'a> Checker<'a> {
                     Some(plan) => self.formal(plan, scope),
                     None => self.mode_of_source(Some(source), scope),
                 };
-                match &self.modes[mode] {
-                    Mode::Proc { parameters, .. } if !(1..=2).contains(&parameters.len()) => {
-                        self.fault(text.indicator.span, Fault::OperandCount(parameters.len()));
+                let Mode::Proc { parameters, .. } = &self.modes[mode] else { return mode };
+                let span = text.indicator.span;
+                match parameters.len() {
+                    1 | 2 => mode,
+                    0 if self.is_local(definition) && self.allows(span, Liberty::OperatorWithoutOperands) => {
+                        mode
+                    }
+                    count => {
+                        self.fault(span, Fault::OperandCount(count));
                         ModeId::ERROR
                     }
-                    _ => mode,
                 }
             }
         }
@@ -160,6 +165,12 @@ impl<'a> Checker<'a> {
             let Some(earlier) = self.first_clash(later) else { continue };
             let first = self.nest[earlier].indicator.span;
             let fault = match (self.nest[earlier].kind, self.nest[later].kind) {
+                (Kind::Operator, Kind::Operator)
+                    if self.genie_tells_apart(earlier, later)
+                        && self.allows(span, Liberty::RelatedOperators { name, first }) =>
+                {
+                    continue;
+                }
                 (Kind::Operator, Kind::Operator) => Fault::RelatedOperators {
                     name,
                     first,
@@ -169,6 +180,25 @@ impl<'a> Checker<'a> {
             };
             self.fault(span, fault);
         }
+    }
+
+    /// Genie objects only if, for each operand, the one mode as a whole can be firmly coerced to the other.
+    /// Two unions that merely share a member pass.
+    fn genie_tells_apart(&mut self, one: DefinitionId, other: DefinitionId) -> bool {
+        let mut pairs = self.operands_of(one).into_iter().zip(self.operands_of(other));
+        self.is_local(one)
+            && self.is_local(other)
+            && pairs.any(|(one, other)| {
+                [(one, other), (other, one)]
+                    .iter()
+                    .all(|&(from, to)| self.modes.route(from, to, Strength::Firm).is_none())
+            })
+    }
+
+    /// Whether it is neither a module's publication nor a class's attribute, which Genie does not have.
+    fn is_local(&self, definition: DefinitionId) -> bool {
+        let definition = &self.nest[definition];
+        !definition.public && !matches!(self.nest[definition.scope].owner, Owner::Class(..))
     }
 
     /// The first earlier definition in the same scope that this one is not independent of.

@@ -1,12 +1,12 @@
 //! Denotations. A number is read at the size that it is widened to, so `LONG REAL x = 0.1` has all its digits.
 
 use super::Checker;
-use super::fault::Fault;
+use super::fault::{Fault, Liberty};
 use super::yields::{Form, Yield};
 use crate::ast;
 use crate::modes::{Coercion, Mode, ModeId, Strength, Widening};
 use crate::source::Span;
-use crate::typed::{Denotation, Environ, UnitId, UnitKind};
+use crate::typed::{Denotation, Environ, Phrase, UnitId, UnitKind};
 
 impl Checker<'_> {
     pub(super) fn denotation(&mut self, id: ast::UnitId, denotation: &ast::Denotation) -> Yield {
@@ -56,8 +56,9 @@ impl Checker<'_> {
         };
         let width = |size: i8| 16 << (size + 2);
         let value = match self.modes[mode] {
-            Mode::Int(2) => return self.long_long("hiddenlonglongint", text, mode, span),
-            Mode::Real(2) => return self.long_long("hiddenlonglongreal", text, mode, span),
+            // The runtime reads these, since only it knows their precision.
+            Mode::Int(2) => return self.call_with_text("hiddenlonglongint", text, mode, span),
+            Mode::Real(2) => return self.call_with_text("hiddenlonglongreal", text, mode, span),
             Mode::Int(size) => integer(width(size) - 1).map(Denotation::Integer),
             Mode::Bits(size) => integer(width(size)).map(Denotation::Integer),
             Mode::Real(-1) if text.parse().is_ok_and(f32::is_infinite) => None,
@@ -66,16 +67,35 @@ impl Checker<'_> {
         };
         match value {
             Some(value) => self.push(UnitKind::Denotation(value), mode, span),
+            // To Genie a SHORT one may be sound, so it must not be left to fail later.
+            None if self.modes.size(mode) >= Some(0)
+                && self.allows(span, Liberty::DenotationTooLarge(mode)) =>
+            {
+                let message =
+                    format!("this denotation is too large for the mode {}", self.modes.display(mode));
+                self.in_new_range(|this| {
+                    let failure = this.call_with_text("hiddenfail", &message, ModeId::VOID, span);
+                    let phrases =
+                        vec![Phrase::Unit(failure), Phrase::Yield(this.push(UnitKind::Skip, mode, span))];
+                    this.push(UnitKind::Serial { range: this.here.range, phrases }, mode, span)
+                })
+            }
             None => self.refuse(span, Fault::DenotationTooLarge(mode)),
         }
     }
 
-    /// The runtime reads these, since only it knows their precision.
-    fn long_long(&mut self, reader: &'static str, text: &str, mode: ModeId, span: Span) -> UnitId {
-        let Some(reader) = self.standard_routine(reader, ModeId::TEXT, span) else {
+    /// Calls the prelude's routine of this name, which takes a string and yields `mode`.
+    pub(super) fn call_with_text(
+        &mut self,
+        name: &'static str,
+        text: &str,
+        mode: ModeId,
+        span: Span,
+    ) -> UnitId {
+        let Some(routine) = self.standard_routine(name, ModeId::TEXT, span) else {
             return self.faulty(span);
         };
-        let routine = self.apply(reader, Environ::Lexical, span);
+        let routine = self.apply(routine, Environ::Lexical, span);
         let text =
             self.push(UnitKind::Denotation(Denotation::String(text.as_bytes().into())), ModeId::TEXT, span);
         self.push(UnitKind::Call { routine, arguments: vec![text] }, mode, span)

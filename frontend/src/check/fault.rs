@@ -232,6 +232,22 @@ pub enum Warning {
         name: Name,
         inner: Span,
     },
+    Liberty(Liberty),
+    GeniesArguments,
+}
+
+/// What Genie allows against the Report.
+#[derive(Clone, Copy)]
+pub enum Liberty {
+    ClosingLabel(Name),
+    Synonym(Name),
+    RelatedOperators { name: Name, first: Span },
+    OperatorWithoutOperands,
+    DisplayAsOperand,
+    ModelessUnit(ModeId),
+    UnitedBalance(ModeId),
+    TransientInCast,
+    DenotationTooLarge(ModeId),
 }
 
 #[derive(Clone, Copy)]

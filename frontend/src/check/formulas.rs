@@ -3,8 +3,9 @@
 //! The Report's firm operands come first. Failing those, Genie's: a flexible name for a fixed one, and then
 //! the standard operator that needs the least widening.
 
-use super::fault::{Fault, Moded, Warning};
+use super::fault::{Fault, Liberty, Moded, Warning};
 use super::nest::{DefinitionId, Found, Kind, ScopeId};
+use super::yields::Form;
 use super::{Checker, Yield};
 use crate::ast::{self, Indicator, Name};
 use crate::modes::{Coercion, Mode, ModeId, Strength, Widening};
@@ -51,6 +52,9 @@ impl Checker<'_> {
         let Some(found) = self.identify_operator(operator, &operands) else {
             return self.faulty(operator.span);
         };
+        for display in operands.iter().filter(|operand| matches!(operand.found.form, Form::Display(_))) {
+            self.allows(display.found.span, Liberty::DisplayAsOperand);
+        }
         self.nest[found.definition].used = true;
         let declaration = self.declaration_of(found.definition);
         let routine = self.apply(declaration, found.environ, operator.span);
@@ -121,9 +125,22 @@ impl Checker<'_> {
     fn choose(&mut self, candidates: &[Candidate], operands: &[Operand]) -> Option<usize> {
         let places = || (0..candidates.len()).filter(|&at| candidates[at].parameters.len() == operands.len());
         let pairs = |at: usize| operands.iter().zip(candidates[at].parameters.iter().copied());
-        if let Some(at) =
-            places().find(|&at| pairs(at).all(|(operand, parameter)| self.is_firm(operand, parameter)))
-        {
+        let fits =
+            |this: &mut Self, at| pairs(at).all(|(operand, parameter)| this.is_firm(operand, parameter));
+        if let Some(mut at) = places().find(|&at| fits(self, at)) {
+            // Of the related operators that Genie allows in one range, it takes the last.
+            let definition = |at: usize| candidates[at].found.definition;
+            let scope = self.nest[definition(at)].scope;
+            if !self.is_standard(definition(at)) && operands.iter().all(|operand| operand.mode.is_some()) {
+                for later in places() {
+                    if self.nest[definition(later)].scope == scope
+                        && definition(later) > definition(at)
+                        && fits(self, later)
+                    {
+                        at = later;
+                    }
+                }
+            }
             return Some(at);
         }
         let costs = places().filter_map(|at| {
@@ -150,7 +167,13 @@ impl Checker<'_> {
         if self.is_firm(operand, parameter) {
             return Some(0);
         }
-        let mode = operand.mode?;
+        let Some(mode) = operand.mode else {
+            // `ABS (3, 4)` takes the shortest COMPL that fits.
+            let is_display =
+                matches!(operand.found.form, Form::Display(_)) && !self.is_gnu(operand.found.span);
+            let size = self.modes.complex_size(parameter).filter(|_| may_widen && is_display)?;
+            return usize::try_from(size).ok().filter(|_| self.fits(&operand.found, parameter));
+        };
         let Some(route) = self.modes.route(mode, parameter, Strength::Strong) else {
             return (may_widen && arity == 2 && self.modes.shortenings(mode, parameter).is_some())
                 .then_some(SHORTENING_COST);
@@ -189,7 +212,7 @@ impl Checker<'_> {
         if candidates.is_empty() {
             return self.report_undeclared(self.here.scope, operator, Kind::Operator);
         }
-        if candidates.iter().any(|candidate| candidate.parameters.is_empty())
+        if candidates.iter().any(|candidate| self.mode_of(candidate.found.definition) == ModeId::ERROR)
             || self.nest.is_damaged(self.here.scope)
         {
             return;

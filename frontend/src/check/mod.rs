@@ -8,6 +8,7 @@
 //! Promises: any syntax gives diagnostics and never a panic. A faulty construct gets the mode
 //! [`ModeId::ERROR`], about which nothing more is said.
 
+mod arguments;
 mod bounds;
 mod classes;
 mod clauses;
@@ -17,6 +18,7 @@ mod denotations;
 mod fault;
 mod flexibility;
 mod formulas;
+mod gnu;
 mod mode_declarations;
 mod modules;
 mod nest;
@@ -27,6 +29,7 @@ mod primaries;
 mod separate;
 mod series;
 mod suggestions;
+mod synonyms;
 mod units;
 mod warnings;
 mod wording;
@@ -44,7 +47,7 @@ use crate::typed::{
     ClassId, Declaration, DeclarationId, Environ, Program, Range, RangeId, Routine, Unit, UnitId, UnitKind,
 };
 use classes::Inner;
-use fault::Fault;
+use fault::{Fault, Liberty, Warning};
 use nest::{DefinitionId, Found, Nest, ScopeId};
 use separate::{Imports, Separate};
 use yields::Yield;
@@ -68,6 +71,7 @@ pub fn check(ast: &mut Ast, sources: &mut Sources, linking: &Linking, is_parsed:
     }
     if is_parsed && !checker.has_errors() {
         checker.warn_of_whole_program();
+        checker.warn_of_genies_arguments();
     }
     checker.finish()
 }
@@ -156,6 +160,13 @@ impl<'a> Checker<'a> {
 
     fn fault(&mut self, span: Span, fault: Fault) {
         self.faults.push((span, fault));
+    }
+
+    /// Warns of what Genie allows against the Report. In ga68's dialect it says nothing and allows nothing.
+    fn allows(&mut self, span: Span, liberty: Liberty) -> bool {
+        let is_allowed = !self.is_gnu(span);
+        self.faults.extend(is_allowed.then_some((span, Fault::Warning(Warning::Liberty(liberty)))));
+        is_allowed
     }
 
     /// Reports a fault, and gives a unit to stand for the construct.

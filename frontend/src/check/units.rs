@@ -1,7 +1,7 @@
 //! Tells the kinds of unit apart, and checks those that need no file of their own (Report, 5).
 
 use super::declarers::Victal;
-use super::fault::Fault;
+use super::fault::{Fault, Liberty};
 use super::nest::{Kind, ScopeId};
 use super::yields::Form;
 use super::{Checker, Yield};
@@ -37,7 +37,7 @@ impl<'a> Checker<'a> {
             &Unit::RowFunction { function, index, row } => self.row_function(function, index, row, span),
             &Unit::Cast { declarer, clause } => {
                 let mode = self.formal_or_void(declarer, self.here.scope);
-                comorf(self.kept(clause, mode))
+                self.cast(clause, mode, span)
             }
             Unit::RoutineText(text) => Yield::morf(self.routine_text(text, span), span),
             Unit::Format(text) => comorf(self.format_text(text, span)),
@@ -69,7 +69,7 @@ impl<'a> Checker<'a> {
     /// An identifier or a jump, which need not have its `GOTO`.
     fn identifier(&mut self, tag: Indicator, has_goto: bool, span: Span) -> Yield {
         let scope = self.here.scope;
-        let jump = match self.identify(scope, tag, &[Kind::Identifier, Kind::Label]) {
+        let jump = match self.identify_tag(tag) {
             Some(found) if self.nest[found.definition].kind == Kind::Label => {
                 UnitKind::Jump(self.declaration_of(found.definition))
             }
@@ -85,6 +85,11 @@ impl<'a> Checker<'a> {
                 return Yield::morf(self.apply(declaration, found.environ, span), span);
             }
             None if self.ast.names.text(tag.name) == "stop" => UnitKind::Stop,
+            None if matches!(self.ast.names.text(tag.name), "halt" | "abort")
+                && self.allows(tag.span, Liberty::ClosingLabel(tag.name)) =>
+            {
+                UnitKind::Stop
+            }
             None => {
                 self.report_undeclared(scope, tag, if has_goto { Kind::Label } else { Kind::Identifier });
                 return Yield::comorf(self.faulty(span), span);

@@ -2,7 +2,7 @@
 
 use cranelift_entity::packed_option::ReservedValue;
 
-use super::fault::{Fault, Moded, Warning};
+use super::fault::{Fault, Liberty, Moded, Warning};
 use super::{Checker, Place};
 use crate::ast;
 use crate::modes::{Coercion, Mode, ModeId, Strength};
@@ -59,6 +59,15 @@ impl Yield {
     pub fn skip(span: Span) -> Yield {
         Yield { form: Form::Hip(UnitKind::Skip), span }
     }
+
+    /// Whether each of its parts is a SKIP or a jump.
+    fn is_hip(&self) -> bool {
+        match &self.form {
+            Form::Hip(UnitKind::Skip) | Form::Jump(..) => true,
+            Form::Balance { parts, .. } => parts.iter().all(Yield::is_hip),
+            _ => false,
+        }
+    }
 }
 
 impl Checker<'_> {
@@ -83,6 +92,7 @@ impl Checker<'_> {
             Form::Value(value) if to == ModeId::VOID => self.void(value, span),
             Form::Value(value) => self.coerce_value(value, to, span),
             Form::Number(denotation, mode) => self.coerce_number(denotation, mode, to),
+            Form::Hip(UnitKind::Skip) if self.is_gnu(span) => self.gnu_skip(to, span),
             Form::Hip(kind) => self.push(kind, to, span),
             Form::Nil if to == ModeId::VOID => self.push(UnitKind::Skip, to, span),
             Form::Nil if self.is_name(to) => self.push(UnitKind::Nil, to, span),
@@ -109,6 +119,9 @@ impl Checker<'_> {
     }
 
     pub(super) fn coerce_meekly(&mut self, found: Yield, to: ModeId) -> UnitId {
+        if found.is_hip() && self.allows(found.span, Liberty::ModelessUnit(to)) {
+            return self.coerce(found, to);
+        }
         let from = self.mode_or_report(&found, Strength::Meek);
         if from == ModeId::ERROR {
             return self.faulty(found.span);
@@ -176,7 +189,9 @@ impl Checker<'_> {
             Some(shortenings)
         });
         let Some(route) = route else {
-            return self.refuse_coercion(Some(value.unit), from, to, Strength::Strong, span);
+            let copy = self.rowed_to_flexible(value, to, span);
+            return copy
+                .unwrap_or_else(|| self.refuse_coercion(Some(value.unit), from, to, Strength::Strong, span));
         };
         // Transput is done with a name before anything can replace its row.
         let is_read = |&(coercion, mode): &(Coercion, ModeId)| {
@@ -232,7 +247,7 @@ impl Checker<'_> {
     }
 
     /// The modes of the units of a display.
-    fn display_modes(&mut self, to: ModeId, count: usize, span: Span) -> Option<Vec<ModeId>> {
+    pub(super) fn display_modes(&mut self, to: ModeId, count: usize, span: Span) -> Option<Vec<ModeId>> {
         match self.modes[to] {
             Mode::Void => Some(vec![to; count]),
             Mode::Row { rank: 1, element, .. } => Some(vec![element; count]),

@@ -108,13 +108,6 @@ impl Modes {
         !matches!(self.referent(to).map(|row| &self[row]), Some(Mode::Row { flexible: true, .. }))
     }
 
-    /// `REF [] M`, if the mode is `REF FLEX [] M`.
-    pub fn fixed(&mut self, name: ModeId) -> Option<ModeId> {
-        let Mode::Row { rank, element, flexible: true } = self[self.referent(name)?] else { return None };
-        let row = self.row(rank, element);
-        Some(self.reference(row))
-    }
-
     /// The mode that one rowing turns into this one.
     fn unrowed(&mut self, mode: ModeId) -> Option<ModeId> {
         let referent = self.referent(mode);

@@ -7,10 +7,12 @@ use rustc_hash::FxHashSet;
 
 use super::fault::{Fault, Faults};
 use super::kind::Kind;
+use super::lexer::is_genies_symbol;
 use super::library::{self, Library};
 use super::outline::{Outline, outline};
 use super::ranges::{Bold, RangeId, Ranges};
 use super::reader::{Reader, Stream, defined_words};
+use super::stropping::Dialect;
 use super::token::{Lexicon, STANDARD_MODES, Token, kind_at};
 use super::{brackets, underscores};
 use crate::ast::Name;
@@ -98,9 +100,10 @@ impl Round {
         let mut classifier = Classifier { ranges: &self.ranges, lexicon, faults, unknown, missing };
         for (stream, (mut tokens, outline)) in streams.iter_mut().zip(self.outlined) {
             for &(at, range) in &outline.words {
-                classifier.classify(&mut tokens, at, range);
+                classifier.classify(&mut tokens, at, range, stream.dialect);
             }
             stream.tokens = split_joined(tokens, &outline.joined, classifier.lexicon);
+            classifier.remark_on_symbols(&stream.tokens);
         }
     }
 }
@@ -116,7 +119,7 @@ struct Classifier<'a> {
 }
 
 impl Classifier<'_> {
-    fn classify(&mut self, tokens: &mut [Token], at: usize, range: RangeId) {
+    fn classify(&mut self, tokens: &mut [Token], at: usize, range: RangeId, dialect: Dialect) {
         let Token { kind, span, .. } = tokens[at];
         let name = tokens[at].name();
         if kind != Kind::BoldWord {
@@ -135,9 +138,11 @@ impl Classifier<'_> {
             Some((Bold::Class(_), _)) => Kind::ClassWord,
             Some((Bold::Module(_), _)) => Kind::ModuleWord,
             _ => {
-                let priority = self.ranges.priority(range, name);
+                let gnu = (dialect == Dialect::Gnu).then(|| self.gnu_word(name)).flatten();
+                let priority =
+                    self.ranges.priority(range, name).or_else(|| self.ranges.priority(range, gnu?));
                 tokens[at].priority = priority.unwrap_or(0);
-                if meaning.is_some() || priority.is_some() {
+                if meaning.is_some() || priority.is_some() || gnu.is_some() {
                     Kind::Operator
                 } else {
                     tokens[at].faulty = true;
@@ -145,6 +150,21 @@ impl Classifier<'_> {
                 }
             }
         };
+    }
+
+    /// The name under which the prelude keeps an operator that only ga68 has.
+    fn gnu_word(&self, name: Name) -> Option<Name> {
+        let names = &self.lexicon.names;
+        names.find(&format!("HIDDENGNU{}", names.text(name)))
+    }
+
+    /// Warns once of each operator symbol that is beyond the Report's.
+    fn remark_on_symbols(&mut self, tokens: &[Token]) {
+        for token in tokens.iter().filter(|token| token.kind == Kind::Operator) {
+            if is_genies_symbol(self.lexicon.names.text(token.name())) && self.unknown.insert(token.name()) {
+                self.faults.report(token.span, Fault::GeniesSymbol);
+            }
+        }
     }
 
     fn unknown_word(&mut self, tokens: &[Token], at: usize, range: RangeId) -> Kind {

@@ -32,7 +32,14 @@ pub enum Fault {
         path: String,
         reason: String,
     },
-    IncludeCycle(Vec<String>),
+    IncludeCycle {
+        files: Vec<String>,
+        is_ignored: bool,
+    },
+    /// A jump to Genie's `start` or `commence`.
+    OpeningLabel,
+    /// An operator symbol that only Genie allows.
+    GeniesSymbol,
     BadRefinement,
     RefinementTwice {
         name: String,
@@ -127,7 +134,11 @@ pub enum Wanted {
 
 impl Fault {
     pub fn is_warning(&self) -> bool {
-        matches!(self, Fault::SuperfluousSemicolon { .. })
+        use Fault::*;
+        matches!(
+            self,
+            SuperfluousSemicolon { .. } | IncludeCycle { is_ignored: true, .. } | OpeningLabel | GeniesSymbol
+        )
     }
 
     pub fn is_about_brackets(&self) -> bool {
@@ -138,7 +149,10 @@ impl Fault {
     pub fn hides_others(&self) -> bool {
         use Fault::*;
         matches!(self, UnclosedPragment { .. } | WrongCase | UnworthyCharacter('\x1b'))
-            || matches!(self, IncludeWithoutFile | CannotInclude { .. } | IncludeCycle(_))
+            || matches!(
+                self,
+                IncludeWithoutFile | CannotInclude { .. } | IncludeCycle { is_ignored: false, .. }
+            )
             || matches!(self, BadRefinement | RefinementTwice { .. })
             || matches!(self, SourceTooLarge | IncludesTooDeep | NestedTooDeeply | ChainTooLong)
     }

@@ -21,6 +21,7 @@ use crate::like::Habits;
 use crate::source::{FileId, Span};
 use formats::Nest;
 use marks::Mark;
+pub use marks::is_genies_symbol;
 pub use pragments::{Settings, nested_comment_length};
 pub use words::Vocabulary;
 
@@ -53,11 +54,11 @@ pub fn lex(file: FileId, text: &str, usual: Stropping, context: Context) -> Lexe
         at: 0,
         stropping,
         habits: context.options.habits(),
+        any_brackets: context.options.presets.brackets,
         context,
         tokens: Vec::with_capacity(text.len() / 4),
         nests: Vec::new(),
         buffer: String::new(),
-        any_brackets: false,
         runaway_comment: None,
         unworthy: FxHashSet::default(),
         supper_words: stropping::supper_words().map(str::to_ascii_lowercase).collect(),
@@ -119,7 +120,10 @@ impl<'a> Lexer<'a> {
                 self.push(if again { Kind::BarColon } else { Kind::Bar }, start, 0);
             }
             Mark::Operator => {
-                let symbol = marks::in_ascii(marks.slice());
+                if self.dialect() == Dialect::Genie && marks::genie_goes_on(marks.slice(), self.rest()) {
+                    self.at += 1;
+                }
+                let symbol = marks::in_ascii(&self.text[start..self.at]);
                 let name = self.context.lexicon.names.intern(&symbol);
                 self.push(if symbol == "=" { Kind::Equals } else { Kind::Operator }, start, name.as_u32());
             }
@@ -133,11 +137,18 @@ impl<'a> Lexer<'a> {
                 self.close_formats();
                 self.push(Kind::PacketSeparator, start, 0);
             }
+            Mark::Apostrophe if self.dialect() == Dialect::Gnu && self.follows_tag() => {
+                self.push(Kind::Of, start, 0)
+            }
             Mark::Apostrophe | Mark::CloseBrace => {
                 self.at = start;
                 self.unworthy_character();
             }
         }
+    }
+
+    fn follows_tag(&self) -> bool {
+        self.tokens.last().is_some_and(|token| token.kind == Kind::Tag)
     }
 
     fn is_alone_on_line(&self, start: usize) -> bool {

@@ -9,7 +9,7 @@ use super::kind::Kind;
 use super::lexer::{self, Context, Settings, Vocabulary};
 use super::stropping::{Dialect, Stropping};
 use super::token::{Lexicon, STANDARD_MODES, Token};
-use super::{limits, refinements};
+use super::{dialects, limits, refinements};
 use crate::Options;
 use crate::ast::Name;
 use crate::interface::Compiled;
@@ -33,7 +33,7 @@ pub struct Reader<'a> {
     pub compiled: Vec<Compiled>,
     /// The regime of each file that was read.
     pub regimes: FxHashMap<FileId, Stropping>,
-    options: &'a Options,
+    options: Options,
     by_name: FxHashMap<String, FileId>,
     /// The bold words of the prelude.
     standard: Vocabulary,
@@ -50,16 +50,16 @@ struct Expansion {
 
 impl<'a> Reader<'a> {
     pub fn new(compiled: Vec<Compiled>, options: &'a Options, loader: &'a mut dyn Loader) -> Reader<'a> {
-        let (sources, settings, faults, regimes, by_name, standard) = Default::default();
+        let (sources, faults, regimes, by_name, standard) = Default::default();
         Reader {
             sources,
             lexicon: Lexicon::new(),
-            settings,
+            settings: Settings::new(&options.presets),
             faults,
             loader,
             compiled,
             regimes,
-            options,
+            options: *options,
             by_name,
             standard,
         }
@@ -70,10 +70,13 @@ impl<'a> Reader<'a> {
     }
 
     pub fn read_prelude(&mut self, text: &str) -> Stream {
-        const PRELUDE: &Options =
-            &Options { stropping: Some(Stropping::Upper), dialect: Some(Dialect::Genie), like: None };
+        let plain = Options {
+            stropping: Some(Stropping::Upper),
+            dialect: Some(Dialect::Genie),
+            ..Options::default()
+        };
         let file = self.sources.add("<prelude>", text);
-        let options = std::mem::replace(&mut self.options, PRELUDE);
+        let options = std::mem::replace(&mut self.options, plain);
         let stream = self.read(file);
         self.options = options;
         let built_in = STANDARD_MODES.map(|mode| self.lexicon.names.intern(mode));
@@ -118,6 +121,9 @@ impl<'a> Reader<'a> {
         let end = stream.tokens.last().map_or(Span { file, start: 0, end: 0 }, |last| last.span);
         let end = Token { borrowed: true, ..Token::new(Kind::EndOfText, Span { start: end.end, ..end }) };
         refinements::apply(&mut stream.tokens, &self.lexicon, &mut self.faults);
+        if file != FileId::PRELUDE {
+            dialects::apply(&mut stream, self);
+        }
         stream.tokens.push(end);
         stream
     }
@@ -133,7 +139,7 @@ impl<'a> Reader<'a> {
 
     fn expand(&mut self, file: FileId, usual: Stropping, expansion: &mut Expansion) -> Stream {
         let context = Context {
-            options: self.options,
+            options: &self.options,
             lexicon: &mut self.lexicon,
             settings: &mut self.settings,
             faults: &mut self.faults,
@@ -154,7 +160,7 @@ impl<'a> Reader<'a> {
                 tokens.push(token);
                 continue;
             }
-            match self.included_file(&token, expansion) {
+            match self.included_file(&token, lexed.dialect, expansion) {
                 Ok(Some(included)) => {
                     let inner = self.expand(included, lexed.stropping, expansion).tokens;
                     tokens.extend(inner.into_iter().map(|token| Token { borrowed: true, ..token }));
@@ -167,7 +173,12 @@ impl<'a> Reader<'a> {
         Stream { file, dialect: lexed.dialect, tokens }
     }
 
-    fn included_file(&mut self, pragmat: &Token, expansion: &mut Expansion) -> Result<Option<FileId>, Fault> {
+    fn included_file(
+        &mut self,
+        pragmat: &Token,
+        dialect: Dialect,
+        expansion: &mut Expansion,
+    ) -> Result<Option<FileId>, Fault> {
         if expansion.open.len() > limits::INCLUDE_DEPTH {
             return Err(Fault::IncludesTooDeep);
         }
@@ -179,9 +190,8 @@ impl<'a> Reader<'a> {
         let file = self.add(found.map_err(|reason| Fault::CannotInclude { path, reason })?);
         if let Some(first) = expansion.open.iter().position(|&open| open == file) {
             let cycle = expansion.open[first..].iter().chain([&file]);
-            return Err(Fault::IncludeCycle(
-                cycle.map(|&file| self.sources.name(file).to_string()).collect(),
-            ));
+            let files = cycle.map(|&file| self.sources.name(file).to_string()).collect();
+            return Err(Fault::IncludeCycle { files, is_ignored: dialect == Dialect::Genie });
         }
         if !expansion.included.insert(file) {
             return Ok(None);

@@ -7,6 +7,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::kind::Kind;
+use crate::genie_options::GenieOption;
 
 /// How bold words are told from tags.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -57,9 +58,10 @@ impl FromStr for Dialect {
 impl Stropping {
     /// The regime that a word of a pragmat asks for.
     pub(super) fn from_pragmat(word: &str) -> Option<Stropping> {
-        let word = word.to_ascii_lowercase();
-        let word = word.trim_start_matches('-').trim_end_matches("stropping");
-        if word == "bold" { Some(Stropping::Upper) } else { word.parse().ok() }
+        match GenieOption::named(word) {
+            Some(GenieOption::Stropping(regime)) => Some(regime),
+            _ => word.to_ascii_lowercase().trim_end_matches("stropping").trim_matches('-').parse().ok(),
+        }
     }
 
     pub(super) fn dialect(self) -> Dialect {
@@ -193,6 +195,10 @@ impl<'a> Words<'a> {
                     let before = match self.text.as_bytes()[..self.at] {
                         // `..` is a colon.
                         [.., b'.', b'.'] => None,
+                        // ga68's selection, as in `x'Mode (y)`.
+                        [.., tag, b'\''] if tag.is_ascii_lowercase() && !rest[end..].starts_with('\'') => {
+                            None
+                        }
                         ref before => before.last().copied(),
                     };
                     self.at += end;

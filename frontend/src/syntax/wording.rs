@@ -46,8 +46,19 @@ pub fn word(span: Span, fault: &Fault, sources: &Sources) -> Diagnostic {
             error("this pragmat names no file", "").hint("write `PR include \"name.a68\" PR`")
         }
         CannotInclude { path, reason } => error(&format!("cannot include \"{path}\": {reason}"), ""),
-        IncludeCycle(files) => error("a file includes itself", "this closes the cycle")
-            .note(format!("the cycle is {}", files.join(" -> "))),
+        IncludeCycle { files, is_ignored } => {
+            let title = "a file includes itself";
+            let diagnostic = match is_ignored {
+                true => Diagnostic::warning(title)
+                    .label(span, "this closes the cycle, and is ignored as in Genie"),
+                false => error(title, "this closes the cycle"),
+            };
+            diagnostic.note(format!("the cycle is {}", files.join(" -> ")))
+        }
+        OpeningLabel => Diagnostic::warning(format!("{here} is a jump to the beginning of the program"))
+            .label(span, "only Genie has this label"),
+        GeniesSymbol => Diagnostic::warning(format!("the Report has no operator symbol {here}"))
+            .label(span, "only Genie allows this"),
         BadRefinement => error("a refinement must have the form `name: text.`", ""),
         RefinementTwice { name, verb, first } => {
             error(&format!("the refinement `{name}` is {verb} twice"), "")

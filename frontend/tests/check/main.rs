@@ -1,5 +1,6 @@
 //! Tests of the way from the abstract syntax to the typed tree.
 
+mod arguments;
 mod coercions;
 mod damage;
 mod interfaces;

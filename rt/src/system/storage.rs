@@ -7,6 +7,8 @@ use crate::{memory, settings};
 
 unsafe extern "C" {
     safe fn GC_get_total_bytes() -> usize;
+    safe fn GC_get_bytes_since_gc() -> usize;
+    fn GC_get_heap_size() -> usize;
     safe fn GC_get_memory_use() -> usize;
     safe fn GC_get_full_gc_total_time() -> c_ulong;
     safe fn GC_get_my_stackbottom(address: &mut usize) -> *mut c_void;
@@ -15,6 +17,17 @@ unsafe extern "C" {
 #[unsafe(no_mangle)]
 pub extern "C-unwind" fn a68_sweep_heap(_: &Site) {
     memory::collect();
+}
+
+/// A collection comes of itself when about as much has been generated as is alive; this one comes a little sooner.
+#[unsafe(no_mangle)]
+pub extern "C-unwind" fn a68_sweep_heap_if_due(_: &Site) {
+    const LEAST_BYTES: usize = 3 << 20;
+    // SAFETY: it only reads a counter.
+    let heap = unsafe { GC_get_heap_size() };
+    if GC_get_bytes_since_gc() >= LEAST_BYTES.max(heap / 2) {
+        memory::collect();
+    }
 }
 
 #[unsafe(no_mangle)]

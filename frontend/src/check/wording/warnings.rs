@@ -1,7 +1,7 @@
 //! Puts warnings into words.
 
 use super::Words;
-use crate::check::fault::Warning;
+use crate::check::fault::{Liberty, Warning};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
@@ -57,6 +57,44 @@ impl Words<'_> {
                 warn(&format!("the {} that fits here is hidden by the Report's rules", self.name(*name)), "")
                     .label(*inner, "this one does not fit, but is firmly related to it")
                     .note("a68llvm looks further, as Genie does, so the program is not portable")
+            }
+            &Warning::Liberty(liberty) => self.liberty(span, liberty),
+            Warning::GeniesArguments => warn(
+                "this program counts on Genie's numbering of its arguments",
+                "under Genie, the first is `argv (4)`",
+            )
+            .note("here the first argument is `argv (2)`")
+            .hint("use `--like a68g`"),
+        }
+    }
+
+    fn liberty(&self, span: Span, liberty: Liberty) -> Diagnostic {
+        let warn = |title: &str| Diagnostic::warning(title).label(span, "only Genie allows this");
+        match liberty {
+            Liberty::ClosingLabel(name) => {
+                warn(&format!("{} is a jump to the end of the program", self.name(name))).hint("write `stop`")
+            }
+            Liberty::Synonym(meant) => warn(&format!("this is taken as {}", self.name(meant))),
+            Liberty::RelatedOperators { name, first } => {
+                warn(&format!("two declarations of {} in one range are firmly related", self.name(name)))
+                    .label(first, "first declared here")
+                    .note("operands that fit both get the later one")
+            }
+            Liberty::OperatorWithoutOperands => warn("an operator without operands cannot be used"),
+            Liberty::DisplayAsOperand => {
+                warn("a display is taken as a complex operand").hint("write `a I b`")
+            }
+            Liberty::ModelessUnit(wanted) => {
+                warn(&format!("a SKIP or a jump stands for {} in a meek context", self.a(wanted)))
+            }
+            Liberty::UnitedBalance(union) => {
+                warn(&format!("the parts of this clause are united to {}", self.a(union))).hint("use a cast")
+            }
+            Liberty::TransientInCast => warn("a transient name stands in a cast"),
+            Liberty::DenotationTooLarge(mode) => {
+                warn(&format!("this denotation is too large for {}", self.a(mode)))
+                    .note("elaborating it is a run-time error")
+                    .hint("it needs a longer mode")
             }
         }
     }

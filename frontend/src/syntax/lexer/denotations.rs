@@ -101,11 +101,13 @@ impl Lexer<'_> {
 
     /// The opening quote has been read.
     pub(super) fn string(&mut self, start: usize) {
-        let escape = if self.dialect() == Dialect::Gnu { b'\'' } else { b'\\' };
+        let has_breaks = self.dialect() == Dialect::Gnu;
         self.buffer.clear();
         loop {
             let rest = self.rest();
-            let plain = rest.bytes().position(|byte| matches!(byte, b'"' | b'\n' | b'\r') || byte == escape);
+            let plain = rest
+                .bytes()
+                .position(|byte| matches!(byte, b'"' | b'\n' | b'\r' | b'\\') || has_breaks && byte == b'\'');
             let plain = plain.unwrap_or(rest.len());
             self.buffer.push_str(&rest[..plain]);
             self.at += plain;

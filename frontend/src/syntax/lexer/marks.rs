@@ -48,6 +48,19 @@ pub enum Mark {
     CloseBrace,
 }
 
+/// Whether the first character of `rest` belongs to the Report's `symbol`, in Genie's dialect.
+pub fn genie_goes_on(symbol: &str, rest: &str) -> bool {
+    rest.starts_with(['=', ':']) && is_genies_symbol(&[symbol, &rest[..1]].concat())
+}
+
+/// Genie also has `=:`, and symbols such as `<<=` and `=/=`, in which `=` follows two signs.
+pub fn is_genies_symbol(symbol: &str) -> bool {
+    match symbol.as_bytes() {
+        [first, second, b'='] => first.is_ascii() && b"<>/=*".contains(second),
+        symbol => symbol == b"=:",
+    }
+}
+
 /// The spelling under which the prelude declares an operator symbol. `⌊` keeps its own, since it is both
 /// `LWB` and `ENTIER`.
 pub fn in_ascii(symbol: &str) -> Cow<'_, str> {

@@ -3,13 +3,13 @@
 //! Promises: a pragmat item that means nothing here, such as one of Genie's options, is ignored.
 
 use super::{Fault, Kind, Lexer, Stropping};
+use crate::genie_options::{self, GenieOption, Presets, unquoted};
 use crate::interface::Pragmats;
 use crate::like::Habits;
 use crate::source::Span;
-use crate::syntax::limits;
 
 /// What pragmats say about the whole program.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Settings {
     /// The largest that any packet asks for.
     pub precision: Option<u32>,
@@ -19,9 +19,15 @@ pub struct Settings {
     pub echoes: Vec<String>,
     /// An unfinished last line of output gets its line end.
     pub regression: bool,
+    pub no_warnings: bool,
 }
 
 impl Settings {
+    pub fn new(&Presets { precision, no_assertions, no_warnings, regression, .. }: &Presets) -> Settings {
+        let assertions = Vec::from_iter(no_assertions.then_some((Span::default(), false)));
+        Settings { precision, assertions, echoes: Vec::new(), regression, no_warnings }
+    }
+
     /// What they say to the packets of other objects too.
     pub fn pragmats(&self) -> Pragmats {
         let Settings { precision, regression, .. } = *self;
@@ -99,17 +105,22 @@ impl Lexer<'_> {
         let Some((_, end)) = self.pass_bold(&[word]) else {
             return self.unclosed_pragment(start, "pragmat", &self.text[start..opened]);
         };
-        let items = items(&self.text[opened..end]);
+        let items = genie_options::items(&self.text[opened..end]);
+        let mut is_prose = false;
         for (index, item) in items.iter().enumerate() {
-            let word = item.trim_start_matches('-').to_ascii_lowercase();
-            // Further on in a pragmat, a word such as `read` may be prose.
-            if let Err(fault) = self.item(start, &word, items.get(index + 1).copied())
+            let (option, argument) = (GenieOption::named(item), items.get(index + 1).copied());
+            // Further on in a pragmat, a word such as `read` or `now` may be prose.
+            is_prose |= option.is_none() && item.starts_with(char::is_alphabetic);
+            if let Some(option) =
+                option.filter(|option| !(is_prose && matches!(option, GenieOption::Warnings(_))))
+                && let Err(fault) = self.item(start, option, argument)
                 && index == 0
             {
                 self.report(start, fault);
             }
-            if let Some(chosen) = Stropping::from_pragmat(&word)
-                && (items.len() == 1 || word.ends_with("stropping") || items[1..] == ["stropping"])
+            let says_stropping = |word: &str| word.to_ascii_lowercase().ends_with("stropping");
+            if let Some(chosen) = Stropping::from_pragmat(item)
+                && (items.len() == 1 || says_stropping(item) || items[1..] == ["stropping"])
             {
                 self.stropping = self.context.options.stropping.unwrap_or(chosen);
             }
@@ -117,26 +128,24 @@ impl Lexer<'_> {
     }
 
     /// Obeys one word of the pragmat at `start`. `argument` is the item after it.
-    fn item(&mut self, start: usize, word: &str, argument: Option<&str>) -> Result<(), Fault> {
+    fn item(&mut self, start: usize, option: GenieOption, argument: Option<&str>) -> Result<(), Fault> {
         let plain = argument.map(|argument| unquoted(argument).unwrap_or(argument));
         let span = self.span_from(start);
         let settings = &mut *self.context.settings;
-        match word {
-            "read" | "include" => {
+        match option {
+            GenieOption::Include => {
                 self.buffer = argument.and_then(unquoted).ok_or(Fault::IncludeWithoutFile)?.to_string();
                 self.push_literal(Kind::Include, start);
             }
-            // Genie takes any abbreviation that is long enough.
-            _ if word.len() >= 4 && "precision".starts_with(word) => {
-                let digits = plain.and_then(|digits| digits.parse().ok());
-                let digits = digits.filter(|digits| (1..=limits::PRECISION).contains(digits));
-                settings.precision = settings.precision.max(Some(digits.ok_or(Fault::BadPrecision)?));
+            GenieOption::Precision => {
+                let digits = plain.and_then(genie_options::precision).ok_or(Fault::BadPrecision)?;
+                settings.precision = settings.precision.max(Some(digits));
             }
-            "echo" => settings.echoes.extend(plain.map(str::to_string)),
-            "regression" => settings.regression = true,
-            "brackets" => self.any_brackets = true,
-            "assertions" => settings.assertions.push((span, true)),
-            "noassertions" => settings.assertions.push((span, false)),
+            GenieOption::Echo => settings.echoes.extend(plain.map(str::to_string)),
+            GenieOption::Regression => settings.regression = true,
+            GenieOption::Brackets => self.any_brackets = true,
+            GenieOption::Assertions(are_on) => settings.assertions.push((span, are_on)),
+            GenieOption::Warnings(are_on) => settings.no_warnings = !are_on,
             _ => {}
         }
         Ok(())
@@ -170,25 +179,4 @@ impl Lexer<'_> {
         self.report(start, Fault::UnclosedPragment { what, closer: closer.to_string() });
         self.at = self.text.len();
     }
-}
-
-/// The words and the quoted strings of a pragmat.
-fn items(mut text: &str) -> Vec<&str> {
-    let separates = |c: char| super::is_blank(c) || c == '=' || c == ',';
-    let mut items = Vec::new();
-    loop {
-        text = text.trim_start_matches(separates);
-        let length = match text.chars().next() {
-            None => return items,
-            Some(quote @ ('"' | '\'')) => text[1..].find(quote).map(|at| at + 2),
-            Some(_) => text.find(|c| separates(c) || c == '"'),
-        };
-        let (item, rest) = text.split_at(length.unwrap_or(text.len()));
-        items.push(item);
-        text = rest;
-    }
-}
-
-fn unquoted(item: &str) -> Option<&str> {
-    ['"', '\''].into_iter().find_map(|quote| item.strip_prefix(quote)?.strip_suffix(quote))
 }

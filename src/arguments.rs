@@ -1,35 +1,54 @@
 //! The command line. The comments here are the text of `--help` and of the man page.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::error::{ContextKind, ContextValue};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use frontend::genie_options::Presets;
 
-const VERSION: &str = match cfg!(feature = "llvm22") {
+use crate::genie;
+
+pub const VERSION: &str = match cfg!(feature = "llvm22") {
     true => concat!(env!("CARGO_PKG_VERSION"), " (LLVM 22)"),
     false => concat!(env!("CARGO_PKG_VERSION"), " (LLVM 19)"),
 };
 
 /// Ends the process with status 2 on wrong usage.
 pub fn parse() -> Command {
-    let line = CommandLine::try_parse().unwrap_or_else(|mut error| {
-        if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
-            && Path::new(word).is_file()
-        {
-            let tip =
-                format!("to run it, use 'a68llvm run {word}'; for an executable, 'a68llvm build {word}'");
-            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    let mut line: Vec<OsString> = std::env::args_os().collect();
+    if line.first().is_some_and(|name| Path::new(name).file_name() == Some(genie::NAME.as_ref())) {
+        return Command::A68g { line };
+    }
+    match line.get(1) {
+        Some(word) if word == genie::NAME => Command::A68g { line: line.split_off(1) },
+        Some(word) if is_script(word) => {
+            let Command::Run(run) = with_defaults("run", word.as_ref()) else {
+                unreachable!("it was asked for")
+            };
+            Command::Run(Run { arguments: line.split_off(2), ..run })
         }
-        error.exit()
-    });
-    line.command
+        _ => CommandLine::parse_from(line).command,
+    }
+}
+
+/// The command that this verb gives for one file.
+pub fn with_defaults(verb: &str, file: &Path) -> Command {
+    let folder = if file.as_os_str().as_encoded_bytes().starts_with(b"-") { "." } else { "" };
+    CommandLine::parse_from(["a68llvm".into(), verb.into(), Path::new(folder).join(file)]).command
+}
+
+/// A command comes before a file of the same name.
+fn is_script(word: &OsStr) -> bool {
+    let is_ours = |word: &str| word.starts_with('-') || word == "help" || Command::has_subcommand(word);
+    !word.to_str().is_some_and(is_ours) && fs::metadata(word).is_ok_and(|file| !file.is_dir())
 }
 
 /// An optimizing ALGOL 68 compiler on LLVM
 #[derive(Parser)]
 #[command(name = "a68llvm", version = VERSION, args_override_self = true)]
+#[command(after_help = "`a68llvm FILE [ARG]...` runs a script, as `a68llvm run FILE -- [ARG]...` does.")]
 pub struct CommandLine {
     #[command(subcommand)]
     command: Command,
@@ -45,6 +64,13 @@ pub enum Command {
     Check(Input),
     /// Print the interfaces of the first file: a source, an object, an archive or a .a68i file
     Interface(Input),
+    /// Take the command line of Algol 68 Genie, as the binary also does through a link named a68g
+    #[command(disable_help_flag = true)]
+    A68g {
+        /// Genie's options, the source file, and after -- the program's own arguments
+        #[arg(value_name = "WORD", allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
+        line: Vec<OsString>,
+    },
     /// Print the man page, or completions for a shell
     Generate { kind: Generated },
 }
@@ -56,7 +82,7 @@ impl Command {
             | Command::Run(Run { input, .. })
             | Command::Check(input)
             | Command::Interface(input) => input.message_format,
-            Command::Generate { .. } => MessageFormat::Human,
+            Command::A68g { .. } | Command::Generate { .. } => MessageFormat::Human,
         }
     }
 }
@@ -97,6 +123,12 @@ pub struct Run {
     /// The program's own arguments
     #[arg(last = true, value_name = "ARG")]
     pub arguments: Vec<OsString>,
+    /// What the program is told that it is called, if not by the name of its first file.
+    #[arg(skip)]
+    pub name: Option<OsString>,
+    /// In seconds of processor time.
+    #[arg(skip)]
+    pub time_limit: Option<u64>,
 }
 
 #[derive(Args, Debug)]
@@ -123,6 +155,9 @@ pub struct Input {
     /// The form of diagnostics; json is one object a line
     #[arg(long, value_name = "FORMAT", default_value = "human")]
     pub message_format: MessageFormat,
+    /// From Genie's command line.
+    #[arg(skip)]
+    pub presets: Presets,
 }
 
 impl Input {
@@ -132,7 +167,7 @@ impl Input {
             stropping: self.stropping.as_deref().and_then(|word| word.parse().ok()),
             dialect: self.dialect.as_deref().and_then(|word| word.parse().ok()),
             like: self.like.as_deref().and_then(|word| word.parse().ok()),
-            presets: Default::default(),
+            presets: self.presets,
         }
     }
 }

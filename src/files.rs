@@ -4,8 +4,10 @@
 //! would change the build.
 
 use std::collections::BTreeMap;
+use std::ffi::CStr;
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
+use std::os::fd::{AsRawFd, FromRawFd};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
@@ -16,6 +18,8 @@ use xxhash_rust::xxh3::xxh3_128;
 use crate::report::cause;
 
 const LARGEST_SOURCE: u64 = frontend::syntax::limits::SOURCE_BYTES as u64;
+/// The name of the file in memory that holds a unit from the command line.
+pub const UNIT: &CStr = c"a68llvm-unit";
 
 pub struct Files<'a> {
     folders: &'a [PathBuf],
@@ -90,8 +94,7 @@ impl<'a> Files<'a> {
         let sighting =
             if details.is_file() { Sighting::Contents(xxh3_128(&bytes)) } else { Sighting::Fleeting };
         self.seen.entry(path.to_path_buf()).or_insert(sighting);
-        let name =
-            self.names.entry((details.dev(), details.ino())).or_insert_with(|| path.display().to_string());
+        let name = self.names.entry((details.dev(), details.ino())).or_insert_with(|| name_of(path));
         self.paths.entry(name.clone()).or_insert_with(|| path.to_path_buf());
         Ok(RawFile { name: name.clone(), bytes })
     }
@@ -151,6 +154,31 @@ impl<'a> Files<'a> {
         let mut candidates = folders.flat_map(|folder| names.iter().map(|name| folder.join(name)));
         candidates.find(|path| path.exists() && !path.is_dir() || self.note(path))
     }
+}
+
+/// What messages call a source.
+fn name_of(path: &Path) -> String {
+    let unit = format!("/memfd:{} (deleted)", UNIT.to_string_lossy());
+    let is_unit =
+        path.starts_with("/proc") && fs::read_link(path).is_ok_and(|target| target == Path::new(&unit));
+    if is_unit { "<command line>".into() } else { path.display().to_string() }
+}
+
+/// A file in no folder, so that nothing is left behind and nobody can replace it.
+pub fn in_memory(name: &CStr, bytes: &[u8]) -> io::Result<File> {
+    // SAFETY: the name ends in NUL, and a descriptor that is returned is ours alone.
+    let mut file = match unsafe { libc::memfd_create(name.as_ptr(), libc::MFD_CLOEXEC) } {
+        -1 => return Err(io::Error::last_os_error()),
+        // SAFETY: as above.
+        descriptor => unsafe { File::from_raw_fd(descriptor) },
+    };
+    file.write_all(bytes)?;
+    // A file that is open for writing cannot be executed.
+    File::open(path_of(&file))
+}
+
+pub fn path_of(file: &File) -> PathBuf {
+    format!("/proc/self/fd/{}", file.as_raw_fd()).into()
 }
 
 /// Whether two paths lead to one regular file.

@@ -13,6 +13,7 @@ mod elf;
 mod files;
 mod foreign;
 mod generate;
+mod genie;
 mod hooks;
 mod inputs;
 mod interface;
@@ -74,6 +75,7 @@ fn obey(command: &Command, reporter: &Reporter) -> Outcome<()> {
         Command::Run(request) => run::run(request, reporter),
         Command::Check(input) => build::check(input, reporter),
         Command::Interface(input) => interface::print(input, reporter),
+        Command::A68g { line } => genie::obey(line, reporter),
         Command::Generate { kind } => output::print(&generate::text(*kind), reporter),
     }
 }

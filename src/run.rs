@@ -1,19 +1,16 @@
 //! `a68llvm run`: builds unless the cache has the executable, and then becomes the program.
 
-use std::ffi::CStr;
 use std::fs::File;
-use std::io::{self, Write};
-use std::os::fd::{AsRawFd, FromRawFd};
 use std::os::unix::process::CommandExt;
 use std::process::Command;
-use std::{env, fs};
+use std::{env, io};
 
 use frontend::diagnostic::Diagnostic;
 
 use crate::arguments::Run;
 use crate::build::Job;
 use crate::cache::Entry;
-use crate::files::{Files, Sighting};
+use crate::files::{Files, Sighting, in_memory, path_of};
 use crate::inputs::cannot_read;
 use crate::report::{Outcome, Reporter, cause};
 use crate::tool;
@@ -40,7 +37,8 @@ pub fn run(request: &Run, reporter: &Reporter) -> Outcome<()> {
         let _ = entry.store(&executable, &files, reporter.transcript());
     }
     reporter.finish();
-    let error = in_memory(&executable).map_or_else(|error| error, |file| become_program(&file, request));
+    let error = in_memory(c"a68llvm-run", &executable)
+        .map_or_else(|error| error, |file| become_program(&file, request));
     Err(reporter.fail(Diagnostic::error(format!("cannot start the program: {}", cause(&error)))))
 }
 
@@ -56,24 +54,27 @@ fn key(request: &Run, reporter: &Reporter) -> Option<String> {
     Some(format!("{:?}", (compiler, surroundings, &request.input, &request.code, &request.libraries)))
 }
 
-/// A file with no name, so that nothing is left behind and nobody can replace it.
-fn in_memory(executable: &[u8]) -> io::Result<File> {
-    const NAME: &CStr = c"a68llvm-run";
-    // SAFETY: the name ends in NUL, and a descriptor that is returned is ours alone.
-    let mut file = match unsafe { libc::memfd_create(NAME.as_ptr(), libc::MFD_CLOEXEC) } {
-        -1 => return Err(io::Error::last_os_error()),
-        // SAFETY: as above.
-        descriptor => unsafe { File::from_raw_fd(descriptor) },
-    };
-    file.write_all(executable)?;
-    // A file that is open for writing cannot be executed.
-    fs::File::open(path_of(&file))
-}
-
 fn become_program(executable: &File, request: &Run) -> io::Error {
-    Command::new(path_of(executable)).arg0(&request.input.files[0]).args(&request.arguments).exec()
+    let name = request.name.as_deref().unwrap_or(request.input.files[0].as_os_str());
+    let mut command = Command::new(path_of(executable));
+    if let Some(seconds) = request.time_limit {
+        // SAFETY: nothing is forked, and the closure only makes system calls.
+        unsafe { command.pre_exec(move || limit_time(seconds)) };
+    }
+    command.arg0(name).args(&request.arguments).exec()
 }
 
-fn path_of(file: &File) -> String {
-    format!("/proc/self/fd/{}", file.as_raw_fd())
+/// The time that the compiler has used does not count.
+fn limit_time(seconds: u64) -> io::Result<()> {
+    let mut used = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: each call reads or writes the one structure that it is given.
+    let status = unsafe {
+        libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut used);
+        libc::getrlimit(libc::RLIMIT_CPU, &mut limit);
+        let rounded = used.tv_sec as u64 + u64::from(used.tv_nsec >= 500_000_000);
+        limit.rlim_cur = limit.rlim_cur.min(seconds.saturating_add(rounded));
+        libc::setrlimit(libc::RLIMIT_CPU, &limit)
+    };
+    if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }

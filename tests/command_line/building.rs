@@ -131,7 +131,7 @@ fn the_man_page_and_completions_know_the_options() {
 #[test]
 fn a_newcomer_is_told_where_words_go() {
     let project = Project::new(&[("hello.a68", HELLO)]);
-    assert!(project.shell("a68llvm hello.a68").err.contains("a68llvm run hello.a68"));
+    assert_eq!(project.shell("a68llvm absent.a68").status, Some(2));
     project.fails("a68llvm run hello.a68 42", &["go after `--`"]);
 }
 

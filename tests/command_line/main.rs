@@ -8,6 +8,7 @@ mod checks;
 mod foreign_surroundings;
 mod fortran_locks;
 mod frames;
+mod genie;
 mod giants;
 mod linking;
 mod objects;

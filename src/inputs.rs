@@ -116,7 +116,7 @@ fn kind(path: &Path) -> io::Result<Kind> {
         ([0x7f, b'E', b'L', b'F', ..], _) => Err(io::Error::other("it is neither an object nor a library")),
         _ if start.starts_with(b"!<arch>\n") || start.starts_with(b"!<thin>\n") => Ok(Kind::Archive),
         _ if start.starts_with(objects::MARK) || extension == "a68i" => Ok(Kind::InterfaceFile),
-        (_, "o" | "a") if crate::elf::is_linker_script(path) => Ok(Kind::SharedLibrary),
+        (_, "a") if crate::elf::is_linker_script(path) => Ok(Kind::SharedLibrary),
         (_, "o") => Err(io::Error::other("it is damaged, or is not an ELF object")),
         (_, "a") => Err(io::Error::other("it is damaged, or is not an archive")),
         (_, "cc" | "cpp" | "cxx") => Err(io::Error::other("C++ is not compiled here; give its object")),

@@ -10,11 +10,12 @@
 //! known before.
 
 use super::escape::generator;
-use super::points_to::{Mark, Node, Object, PointsTo, Target};
+use super::points_to::{Mark, Node, Object, PointsTo, Set, Target};
 use super::references::components;
 use crate::mir::{Callee, Function, FunctionId, Op, Program, Type, TypeId, Types, Value};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 
 const WORDS: usize = 16;
 /// The number of answers that `kind` has.
@@ -102,132 +103,162 @@ pub fn write(function: &Function, instruction: Value) -> Option<Write> {
     }
 }
 
-pub struct Writes<'a> {
-    program: &'a Program,
-    points_to: &'a PointsTo,
+/// What is written through one set of pointers: a value of a type, or all that an external reaches from there.
+type Access = (Set, Option<TypeId>);
+
+#[derive(Default)]
+pub struct Summaries {
     bits: FxHashMap<Cell, usize>,
     /// The bits of each object's fields that are written after they have a value.
     changes: FxHashMap<Object, Footprint>,
     /// What a call may write, of the storage that was there before it.
     functions: SecondaryMap<FunctionId, Footprint>,
+    footprints: RefCell<FxHashMap<Access, Footprint>>,
 }
 
-impl<'a> Writes<'a> {
-    pub fn new(program: &'a Program, points_to: &'a PointsTo) -> Self {
-        let mut writes = Self {
-            program,
-            points_to,
-            bits: FxHashMap::default(),
-            changes: FxHashMap::default(),
-            functions: SecondaryMap::new(),
-        };
-        (0..KINDS).for_each(|kind| writes.functions[points_to.outside()].insert(kind));
+impl Summaries {
+    pub fn new(program: &Program, points_to: &PointsTo) -> Self {
+        let mut this = Self::default();
+        (0..KINDS).for_each(|kind| this.functions[points_to.outside()].insert(kind));
         // While one parallel unit waits, another may write to storage that it has made and shown.
         let threads = program.has_threads();
+        let mut known = FxHashMap::<(Access, bool), Footprint>::default();
         for (id, function) in program.functions.iter() {
             for (_, instruction) in function.instructions() {
                 let write = write(function, instruction);
                 let young = write.as_ref().is_some_and(|write| generator(function, write.address).is_some());
                 let initial = write.is_some_and(|write| write.initial);
-                for cell in writes.own_cells(id, instruction) {
-                    let bit = writes.number(cell, young);
-                    if let (Cell::Field(object, _), false) = (cell, initial) {
-                        writes.changes.entry(object).or_default().insert(bit);
-                    }
+                for_each_write(program, points_to, id, instruction, |node, ty| {
+                    let footprint = *known.entry(((points_to.set(node), ty), initial)).or_insert_with(|| {
+                        this.number(
+                            program.limits.cells,
+                            written_cells(program, points_to, node, ty),
+                            young,
+                            initial,
+                        )
+                    });
                     if !young {
-                        writes.functions[id].insert(bit);
+                        this.functions[id] |= footprint;
                     } else if threads {
-                        writes.functions[points_to.outside()].insert(bit);
+                        this.functions[points_to.outside()] |= footprint;
                     }
-                }
+                });
             }
         }
         let graph = points_to.call_graph(program);
         for component in components(program.functions.len() + 1, &graph) {
             let mut all = Footprint::default();
             for &member in &component.members {
-                graph[member].iter().chain([&member]).for_each(|&callee| all |= writes.functions[callee]);
+                graph[member].iter().chain([&member]).for_each(|&callee| all |= this.functions[callee]);
             }
-            component.members.iter().for_each(|&member| writes.functions[member] = all);
+            component.members.iter().for_each(|&member| this.functions[member] = all);
         }
-        writes
+        this
     }
 
     /// Cells that are first written while young are many, so they keep to the upper half.
-    fn number(&mut self, cell: Cell, young: bool) -> usize {
-        let (place, half) = (self.bits.len() % self.program.limits.cells.min(WORDS * 32 - KINDS), WORDS * 32);
-        *self.bits.entry(cell).or_insert(match cell {
-            Cell::Exposed(kind) => kind,
-            Cell::Field(..) if young => half + place,
-            Cell::Field(..) => KINDS + place,
-        })
-    }
-
-    /// What an instruction writes itself, or has an external write.
-    fn own_cells(&self, id: FunctionId, instruction: Value) -> Vec<Cell> {
-        let (types, points_to, function) = (&self.program.types, self.points_to, &self.program.functions[id]);
-        if let Some(Write { address, ty, .. }) = write(function, instruction) {
-            let address = points_to.node(id, address);
-            return types
-                .slots(ty)
-                .into_iter()
-                .flat_map(|slot| cells(types, points_to, address, slot))
-                .collect();
-        }
-        let Op::Call { callee: Callee::External(external), arguments } = function.op(instruction) else {
-            return Vec::new();
-        };
-        let written = &self.program.externals[*external].effects.writes;
-        let nodes = written.iter().flat_map(|&index| points_to.nodes(id, arguments[index]).iter().copied());
-        let mut reached: Vec<Cell> = (0..KINDS).filter(|_| !written.is_empty()).map(Cell::Exposed).collect();
-        points_to.reach(nodes, usize::MAX, |object| {
-            let private =
-                points_to.has_mark(object, Mark::Written) && !points_to.has_mark(object, Mark::Exposed);
-            if private {
-                let ty = points_to.object_type(object);
-                let ty = if let Type::Array { element, .. } = types[ty] { element } else { ty };
-                reached.extend(
-                    types.slots(ty).into_iter().map(|(offset, _)| Cell::Field(object, offset as u32)),
-                );
-            }
-            private
-        });
-        reached
-    }
-
-    fn footprint(&self, cells: impl IntoIterator<Item = Cell>) -> Footprint {
+    fn number(&mut self, most: usize, cells: Vec<Cell>, young: bool, initial: bool) -> Footprint {
         let mut footprint = Footprint::default();
         for cell in cells {
-            match (cell, self.bits.get(&cell)) {
-                (Cell::Exposed(bit), _) | (_, Some(&bit)) => footprint.insert(bit),
-                _ => {}
+            let (place, half) = (self.bits.len() % most.min(WORDS * 32 - KINDS), WORDS * 32);
+            let bit = *self.bits.entry(cell).or_insert(match cell {
+                Cell::Exposed(kind) => kind,
+                Cell::Field(..) if young => half + place,
+                Cell::Field(..) => KINDS + place,
+            });
+            if let (Cell::Field(object, _), false) = (cell, initial) {
+                self.changes.entry(object).or_default().insert(bit);
             }
+            footprint.insert(bit);
         }
         footprint
+    }
+}
+
+/// What an instruction writes itself, or has an external write.
+fn for_each_write(
+    program: &Program,
+    points_to: &PointsTo,
+    id: FunctionId,
+    instruction: Value,
+    mut visit: impl FnMut(Node, Option<TypeId>),
+) {
+    let function = &program.functions[id];
+    if let Some(Write { address, ty, .. }) = write(function, instruction) {
+        visit(points_to.node(id, address), Some(ty));
+    } else if let Op::Call { callee: Callee::External(external), arguments } = function.op(instruction) {
+        for &index in &program.externals[*external].effects.writes {
+            points_to.nodes(id, arguments[index]).iter().for_each(|&node| visit(node, None));
+        }
+    }
+}
+
+fn written_cells(program: &Program, points_to: &PointsTo, node: Node, ty: Option<TypeId>) -> Vec<Cell> {
+    let types = &program.types;
+    if let Some(ty) = ty {
+        return types.slots(ty).into_iter().flat_map(|slot| cells(types, points_to, node, slot)).collect();
+    }
+    let mut reached: Vec<Cell> = (0..KINDS).map(Cell::Exposed).collect();
+    points_to.reach([node], usize::MAX, |object| {
+        let private = points_to.has_mark(object, Mark::Written) && !points_to.has_mark(object, Mark::Exposed);
+        if private {
+            let ty = points_to.object_type(object);
+            let ty = if let Type::Array { element, .. } = types[ty] { element } else { ty };
+            reached.extend(types.slots(ty).into_iter().map(|(offset, _)| Cell::Field(object, offset as u32)));
+        }
+        private
+    });
+    reached
+}
+
+/// The questions that the summaries answer.
+#[derive(Clone, Copy)]
+pub struct Writes<'a> {
+    program: &'a Program,
+    points_to: &'a PointsTo,
+    summaries: &'a Summaries,
+}
+
+impl<'a> Writes<'a> {
+    pub fn new(program: &'a Program, points_to: &'a PointsTo, summaries: &'a Summaries) -> Self {
+        Self { program, points_to, summaries }
+    }
+
+    /// A cell without a bit is never written.
+    fn footprint(&self, node: Node, ty: Option<TypeId>) -> Footprint {
+        let mut known = self.summaries.footprints.borrow_mut();
+        *known.entry((self.points_to.set(node), ty)).or_insert_with(|| {
+            let mut footprint = Footprint::default();
+            for cell in written_cells(self.program, self.points_to, node, ty) {
+                match (cell, self.summaries.bits.get(&cell)) {
+                    (Cell::Exposed(bit), _) | (_, Some(&bit)) => footprint.insert(bit),
+                    _ => {}
+                }
+            }
+            footprint
+        })
     }
 
     /// All that an instruction may write.
     pub fn of(&self, id: FunctionId, instruction: Value) -> Footprint {
-        let mut footprint = self.footprint(self.own_cells(id, instruction));
-        let op = self.program.functions[id].op(instruction);
-        for callee in self.points_to.callees(self.program, id, instruction, op) {
-            footprint |= self.functions[callee];
+        let (program, points_to, mut footprint) = (self.program, self.points_to, Footprint::default());
+        for_each_write(program, points_to, id, instruction, |node, ty| footprint |= self.footprint(node, ty));
+        for callee in points_to.callees(program, id, instruction, program.functions[id].op(instruction)) {
+            footprint |= self.summaries.functions[callee];
         }
         footprint
     }
 
     /// The writes that could change a value of this type at this address.
     pub fn affecting(&self, address: Node, ty: TypeId) -> Footprint {
-        let types = &self.program.types;
-        self.footprint(
-            types.slots(ty).into_iter().flat_map(|slot| cells(types, self.points_to, address, slot)),
-        )
+        self.footprint(address, Some(ty))
     }
 
     /// The writes that could change the elements of a row. Empty if they never change.
     pub fn changing(&self, base: Node, element: TypeId) -> Footprint {
         let mut footprint = Footprint::default();
-        self.points_to.objects(base).for_each(|object| footprint |= self.changing_object(object));
+        let changes = self.points_to.objects(base).filter_map(|object| self.summaries.changes.get(&object));
+        changes.for_each(|&change| footprint |= change);
         if self.points_to.is_exposed(base) {
             let types = &self.program.types;
             types.slots(element).into_iter().for_each(|(_, slot)| footprint.insert(kind(types, slot)));
@@ -236,10 +267,6 @@ impl<'a> Writes<'a> {
     }
 
     pub fn is_changed(&self, object: Object) -> bool {
-        self.changes.contains_key(&object) || self.points_to.has_mark(object, Mark::Exposed)
-    }
-
-    fn changing_object(&self, object: Object) -> Footprint {
-        self.changes.get(&object).copied().unwrap_or_default()
+        self.summaries.changes.contains_key(&object) || self.points_to.has_mark(object, Mark::Exposed)
     }
 }

@@ -138,6 +138,10 @@ impl Substitution {
         self.0[old] = Some(self.get(new)).filter(|&new| new != old);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.values().all(Option::is_none)
+    }
+
     pub fn get(&self, mut value: Value) -> Value {
         while let Some(next) = self.0[value] {
             value = next;

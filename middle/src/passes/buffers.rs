@@ -9,17 +9,15 @@
 //! name of a character is assigned to or compared. Such a name, held across a `+:=`, would show whether they moved.
 
 use super::copies::compared;
-use crate::analysis::escape::Escapes;
+use crate::analysis::Analyses;
 use crate::analysis::loops::Loops;
-use crate::analysis::points_to::PointsTo;
-use crate::analysis::writes::Writes;
 use crate::mir::{Constant, Dominators, Function, Op, Placement, Program, TypeId, Value};
 use rustc_hash::FxHashSet;
 
 const BYTES: i128 = 64;
 const MOST_BUFFERS: usize = 8;
 
-pub fn run(program: &mut Program) {
+pub fn run(program: &mut Program, analyses: &mut Analyses) -> bool {
     let offered: Vec<_> = program
         .functions
         .iter_mut()
@@ -27,11 +25,11 @@ pub fn run(program: &mut Program) {
         .filter(|(_, offers)| !offers.is_empty())
         .collect();
     if offered.is_empty() {
-        return;
+        return false;
     }
-    let points_to = PointsTo::new(program);
-    let escapes = Escapes::new(program, &points_to);
-    let (writes, compared) = (Writes::new(program, &points_to), compared(program, &points_to));
+    analyses.keep(program, &[]);
+    let (points_to, escapes) = (analyses.points_to(program), analyses.escapes(program));
+    let (writes, compared) = (analyses.writes(program), compared(program, points_to));
     let is_hidden = |id, buffer| {
         let mut objects = points_to.objects(points_to.node(id, buffer));
         objects.all(|object| !writes.is_changed(object) && !compared.contains(object))
@@ -44,7 +42,7 @@ pub fn run(program: &mut Program) {
         let function = &mut program.functions[id];
         let dominators = Dominators::new(function);
         let confined =
-            escapes.confined(&points_to, id, function, &dominators, &Loops::new(function, &dominators));
+            escapes.confined(points_to, id, function, &dominators, &Loops::new(function, &dominators));
         let refused =
             offers.into_iter().filter(|offer| confined.iter().all(|&(_, generator)| generator != offer[0]));
         let refused: FxHashSet<Value> = refused.chain(noticed).flatten().collect();
@@ -53,6 +51,7 @@ pub fn run(program: &mut Program) {
             .values_mut()
             .for_each(|data| data.instructions.retain(|value| !refused.contains(value)));
     }
+    true
 }
 
 /// Each new buffer, with the instruction that hands it to its variable.

@@ -9,9 +9,8 @@
 use super::early::{Early, Prologue};
 use super::simplify::{self, is_repeatable};
 use super::version::Polynomial;
+use crate::analysis::Analyses;
 use crate::analysis::loops::Loops;
-use crate::analysis::points_to::PointsTo;
-use crate::analysis::writes::Writes;
 use crate::mir::{
     BinaryOp, Block, Dominators, Function, FunctionId, Op, Program, Substitution, Terminator, Types, Value,
 };
@@ -28,12 +27,10 @@ struct Carry {
     early: Early,
 }
 
-pub fn run(program: &mut Program) {
-    let points_to = PointsTo::new(program);
-    let writes = Writes::new(program, &points_to);
-    let found: Vec<_> =
-        program.functions.keys().map(|id| (id, find(program, &points_to, &writes, id))).collect();
-    for (id, carries) in found.into_iter().filter(|(_, carries)| !carries.is_empty()) {
+pub fn run(program: &mut Program, analyses: &mut Analyses) -> bool {
+    let mut found: Vec<_> = program.functions.keys().map(|id| (id, find(program, analyses, id))).collect();
+    found.retain(|(_, carries)| !carries.is_empty());
+    for &(id, ref carries) in &found {
         program.edit(id, |program, function| {
             let mut substitution = Substitution::default();
             carries.iter().for_each(|carry| apply(&mut program.types, function, carry, &mut substitution));
@@ -41,9 +38,10 @@ pub fn run(program: &mut Program) {
             simplify::function(&program.types, function);
         });
     }
+    !found.is_empty()
 }
 
-fn find(program: &Program, points_to: &PointsTo, writes: &Writes, id: FunctionId) -> Vec<Carry> {
+fn find(program: &Program, analyses: &Analyses, id: FunctionId) -> Vec<Carry> {
     let function = &program.functions[id];
     let dominators = Dominators::new(function);
     let loops = Loops::new(function, &dominators);
@@ -56,6 +54,11 @@ fn find(program: &Program, points_to: &PointsTo, writes: &Writes, id: FunctionId
     for &head in loops.heads.iter().filter(|&head| !outer.contains(head) && bodies[*head].len() < 200) {
         let [entrance, latch] = dominators.predecessors[head][..] else { continue };
         let (body, parameters) = (&bodies[head], &function.blocks[head].parameters);
+        let stores_element = |&(_, value): &(Block, Value)| matches!(*function.op(value), Op::Store { address, .. } if matches!(function.op(address), Op::Step { .. }));
+        if !body.iter().any(stores_element) {
+            continue;
+        }
+        let (points_to, writes) = (analyses.points_to(program), analyses.writes(program));
         let written: Vec<_> = body.iter().map(|&(_, value)| writes.of(id, value)).collect();
         let mut changing: FxHashSet<Value> =
             body.iter().map(|place| place.1).chain(parameters.iter().copied()).collect();

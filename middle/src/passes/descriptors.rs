@@ -8,17 +8,21 @@
 //! be given other strides by a copy.
 
 use super::simplify;
-use crate::analysis::points_to::PointsTo;
+use crate::analysis::Analyses;
 use crate::mir::{Constant, Op, Program};
 
-pub fn run(program: &mut Program) {
-    let points_to = PointsTo::new(program);
-    program.edit_each(|program, id, function| {
-        for (_, value) in function.instructions().collect::<Vec<_>>() {
-            if let Some(number) = points_to.constant(id, function.op(value)) {
-                function.values[value].op = Op::Constant(Constant::Int(number));
-            }
+pub fn run(program: &mut Program, analyses: &mut Analyses) -> bool {
+    let (points_to, mut changed) = (analyses.points_to(program), false);
+    for (id, function) in &mut program.functions {
+        let known = |(_, value)| Some((value, points_to.constant(id, function.op(value))?));
+        let known: Vec<_> = function.instructions().filter_map(known).collect();
+        for &(value, number) in &known {
+            function.values[value].op = Op::Constant(Constant::Int(number));
         }
-        simplify::function(&program.types, function);
-    });
+        if !known.is_empty() {
+            simplify::function(&program.types, function);
+            changed = true;
+        }
+    }
+    changed
 }

@@ -7,23 +7,23 @@
 //! environ of another routine is another kind of frame.
 
 use super::inline;
-use crate::analysis::points_to::PointsTo;
+use crate::analysis::Analyses;
 use crate::mir::{
     Block, Callee, Comparison, Constant, Function, FunctionId, Op, Program, Terminator, TypeId,
 };
 
 const MOST_CHOICES: usize = 3;
 
-pub fn run(program: &mut Program) {
+pub fn run(program: &mut Program, analyses: &mut Analyses) -> bool {
     let is_indirect = |op: &Op| matches!(op, Op::Call { callee: Callee::Routine(_), .. });
     if !program
         .functions
         .values()
         .any(|function| function.instructions().any(|(_, value)| is_indirect(function.op(value))))
     {
-        return;
+        return false;
     }
-    let points_to = PointsTo::new(program);
+    let points_to = analyses.points_to(program);
     let mut plans = Vec::new();
     for (id, function) in program.functions.iter() {
         for block in function.reverse_postorder() {
@@ -41,9 +41,10 @@ pub fn run(program: &mut Program) {
             }
         }
     }
-    for (id, block, position, callees) in plans {
-        choose(&mut program.functions[id], block, position, &callees);
+    for &(id, block, position, ref callees) in &plans {
+        choose(&mut program.functions[id], block, position, callees);
     }
+    !plans.is_empty()
 }
 
 fn choose(function: &mut Function, mut block: Block, position: usize, callees: &[FunctionId]) {

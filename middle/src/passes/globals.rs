@@ -8,6 +8,7 @@
 //! dominates every mention, each load finds a value of that store, whose constant parts never vary.
 
 use super::promote;
+use crate::analysis::Analyses;
 use crate::analysis::references::{components, in_op, mentions, roots};
 use crate::mir::{
     Block, Constant, Dimension, Dominators, Function, FunctionId, GlobalId, Linkage, Op, Placement, Program,
@@ -31,9 +32,9 @@ struct Uses {
     elsewhere: bool,
 }
 
-pub fn run(program: &mut Program) {
-    let Some(entry) = program.entry else { return };
-    for _ in 0..ROUNDS {
+pub fn run(program: &mut Program, _: &mut Analyses) -> bool {
+    let Some(entry) = program.entry else { return false };
+    for round in 0..ROUNDS {
         let uses = uses(program, entry);
         let dominators = Dominators::new(&program.functions[entry]);
         let starts = starts(program, entry, &dominators);
@@ -74,9 +75,10 @@ pub fn run(program: &mut Program) {
                 .for_each(|global| _ = locals.remove(&global));
         }
         if !apply(program, entry, &known, &locals) {
-            break;
+            return round > 0;
         }
     }
+    true
 }
 
 fn global(function: &Function, value: Value) -> Option<GlobalId> {

@@ -14,7 +14,8 @@
 //! A module's or a class's declaration outlasts its function, so there it is its slot that is held, by `HOLD_SLOT`.
 //! Needs: it comes first, since a mark keeps a variable out of registers.
 
-use crate::analysis::points_to::{Mark, Node, Object, PointsTo, Target};
+use crate::analysis::Analyses;
+use crate::analysis::points_to::{Mark, Node, Object, PointsTo, Set, Target};
 use crate::analysis::references::{Edges, reachable};
 use crate::mir::{Callee, Constant, ExternalId, Function, FunctionId, Op, Program, Type, Value};
 use cranelift_entity::EntitySet;
@@ -24,16 +25,20 @@ pub const HOLD: &str = "a68.hold";
 pub const HOLD_SLOT: &str = "a68.hold.slot";
 pub const LEND: &str = "a68.lend";
 
-pub fn run(program: &mut Program) {
+pub fn run(program: &mut Program, analyses: &mut Analyses) -> bool {
     // Lowering records none, and the verifier asks for them after each pass.
     program.functions.values_mut().for_each(Function::record_grounds);
     let is_marker = |id: &ExternalId| [HOLD, HOLD_SLOT, LEND].contains(&&*program.externals[*id].symbol);
     let markers: FxHashSet<ExternalId> = program.externals.keys().filter(is_marker).collect();
     if markers.is_empty() {
-        return;
+        return false;
     }
     let lends = markers.iter().any(|&id| program.externals[id].symbol == LEND);
-    let needed = if lends || program.open { needed_holds(program) } else { FxHashSet::default() };
+    let needed = if lends || program.open {
+        needed_holds(program, analyses.points_to(program))
+    } else {
+        FxHashSet::default()
+    };
     for (id, function) in program.functions.iter_mut() {
         let Function { blocks, values, .. } = function;
         for block in blocks.values_mut() {
@@ -46,11 +51,11 @@ pub fn run(program: &mut Program) {
         }
     }
     markers.into_iter().for_each(|id| program.externals[id].effects.keeps = true);
+    true
 }
 
-fn needed_holds(program: &Program) -> FxHashSet<(FunctionId, Value)> {
-    let points_to = PointsTo::new(program);
-    let lent = Lent::new(program, &points_to);
+fn needed_holds(program: &Program, points_to: &PointsTo) -> FxHashSet<(FunctionId, Value)> {
+    let lent = Lent::new(program, points_to);
     // While a function that cannot reach foreign code runs, only another thread could use what it holds.
     let mut callers = Edges::new();
     for (caller, callees) in points_to.call_graph(program).iter() {
@@ -61,8 +66,8 @@ fn needed_holds(program: &Program) -> FxHashSet<(FunctionId, Value)> {
 
     let holds = marks(program, HOLD).filter(|&(id, ..)| leaves[id] || threads);
     let needed = holds.chain(marks(program, HOLD_SLOT)).filter(|&(id, _, held)| {
-        lent.is_reached(&points_to, points_to.nodes(id, held))
-            || program.open && may_be_lent_elsewhere(program, &points_to, id, held)
+        lent.is_reached(points_to, points_to.nodes(id, held))
+            || program.open && may_be_lent_elsewhere(program, points_to, id, held)
     });
     needed.map(|(id, call, _)| (id, call)).collect()
 }
@@ -139,5 +144,8 @@ fn may_be_lent_elsewhere(program: &Program, points_to: &PointsTo, id: FunctionId
         && matches!(program.types[storage], Type::Row { .. });
     let mut contents = points_to.objects(node).flat_map(|object| points_to.contents(object));
     matches!(function.op(held), Op::Generate { .. }) && points_to.is_exposed(node)
-        || !is_flexible && contents.any(|content| points_to.objects(content).any(is_plain_and_exposed))
+        || !is_flexible
+            && contents.any(|content| {
+                points_to.set(content) == Set::FULL || points_to.objects(content).any(is_plain_and_exposed)
+            })
 }

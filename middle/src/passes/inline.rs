@@ -8,6 +8,7 @@
 //! their own cycle, and `unfold` has a fixed number of rounds, so the work is bounded.
 
 use super::{promote, prune};
+use crate::analysis::Analyses;
 use crate::analysis::loops::Loops;
 use crate::analysis::references::{components, mentions, roots};
 use crate::mir::{
@@ -26,8 +27,8 @@ const LARGEST: usize = 1500;
 const UNFOLDED: usize = 70;
 const DEEPEST: usize = 4;
 
-pub fn run(program: &mut Program) {
-    prune::run(program);
+pub fn run(program: &mut Program, _: &mut Analyses) -> bool {
+    let mut changed = prune::drop_unused(program);
     let edges = mentions(program);
     let mut inliner = Inliner { mentions: SecondaryMap::new(), sizes: SecondaryMap::new() };
     for function in edges.values().flatten().copied().chain(roots(program)) {
@@ -35,21 +36,25 @@ pub fn run(program: &mut Program) {
     }
     for component in components(program.functions.len(), &edges) {
         for &id in &component.members {
-            program.edit(id, |program, function| inliner.fill(program, function));
+            changed |= program.edit(id, |program, function| inliner.fill(program, function));
         }
         if let ([id], false) = (&component.members[..], component.recursive) {
             let function = &program.functions[*id];
             inliner.sizes[*id] = is_movable(function).then(|| size(function));
         }
     }
-    prune::run(program);
+    prune::drop_unused(program) || changed
 }
 
 /// Inlines a small recursive routine in itself, which saves the calls at the leaves of its recursion.
-pub fn unfold(program: &mut Program) {
+pub fn unfold(program: &mut Program, _: &mut Analyses) -> bool {
+    let mut changed = false;
     for id in program.functions.keys() {
+        let own_size = size(&program.functions[id]);
+        if own_size > UNFOLDED / 3 {
+            continue;
+        }
         let original = program.functions[id].clone();
-        let own_size = size(&original);
         let calls = |function: &Function| -> Vec<(Block, usize)> {
             let blocks = function.reverse_postorder().into_iter();
             let places = blocks.flat_map(|block| {
@@ -61,7 +66,7 @@ pub fn unfold(program: &mut Program) {
         let plain = original.site.is_some()
             && is_movable(&original)
             && Loops::new(&original, &Dominators::new(&original)).heads.is_empty();
-        if own_size > UNFOLDED / 3 || !plain || calls(&original).len() < 2 {
+        if !plain || calls(&original).len() < 2 {
             continue;
         }
         program.edit(id, |program, function| {
@@ -77,7 +82,9 @@ pub fn unfold(program: &mut Program) {
                 promote::tidy(&program.types, function);
             }
         });
+        changed = true;
     }
+    changed
 }
 
 /// Landings, and variables that a debugger is to see, are left to LLVM.
@@ -115,8 +122,9 @@ struct Inliner {
 }
 
 impl Inliner {
-    fn fill(&self, program: &mut Program, function: &mut Function) {
-        let mut total = size(function);
+    /// Whether anything was inlined.
+    fn fill(&self, program: &mut Program, function: &mut Function) -> bool {
+        let (mut total, blocks) = (size(function), function.blocks.len());
         // Inlining a routine may show which routine it calls.
         for _ in 0..3 {
             let before = function.blocks.len();
@@ -136,6 +144,7 @@ impl Inliner {
             }
             promote::tidy(&program.types, function);
         }
+        function.blocks.len() != blocks
     }
 
     /// A call's routine, if it is to be inlined, with its size and the site that it blames as its caller's.

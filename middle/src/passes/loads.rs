@@ -7,6 +7,7 @@
 //! load's cells. A way that is too long to follow writes everything.
 
 use super::simplify;
+use crate::analysis::Analyses;
 use crate::analysis::points_to::PointsTo;
 use crate::analysis::writes::{Footprint, Writes};
 use crate::mir::{Block, Callee, Dominators, FunctionId, Op, Program, Substitution, TypeId, Value};
@@ -27,15 +28,17 @@ impl std::ops::BitOrAssign for Event {
     }
 }
 
-pub fn run(program: &mut Program) {
-    let points_to = PointsTo::new(program);
-    let writes = Writes::new(program, &points_to);
+pub fn run(program: &mut Program, analyses: &mut Analyses) -> bool {
+    let (points_to, writes) = (analyses.points_to(program), analyses.writes(program));
     let found: Vec<_> =
-        program.functions.keys().map(|id| known_loads(program, &points_to, &writes, id)).collect();
-    program.edit_each(|program, id, function| {
-        found[id.as_u32() as usize].apply(function);
-        simplify::function(&program.types, function);
-    });
+        program.functions.keys().map(|id| (id, known_loads(program, points_to, &writes, id))).collect();
+    let mut changed = false;
+    for (id, substitution) in found.into_iter().filter(|(_, substitution)| !substitution.is_empty()) {
+        substitution.apply(&mut program.functions[id]);
+        simplify::function(&program.types, &mut program.functions[id]);
+        changed = true;
+    }
+    changed
 }
 
 fn known_loads(program: &Program, points_to: &PointsTo, writes: &Writes, id: FunctionId) -> Substitution {

@@ -20,6 +20,8 @@ mod simplify;
 mod specialize;
 mod version;
 
+use crate::analysis::Analyses;
+use crate::analysis::Analysis::{self, Escapes, PointsTo, Writes};
 use crate::mir::{Limits, Program, verify};
 use std::time::{Duration, Instant};
 
@@ -38,12 +40,15 @@ pub struct Options {
 pub fn run(program: &mut Program, options: &Options) -> Vec<(&'static str, Duration)> {
     let mut timings = Vec::new();
     program.limits = options.limits;
+    let mut analyses = Analyses::default();
     for (index, pass) in PASSES.iter().enumerate() {
         let is_earlier = |name: &&str| PASSES[..index].iter().any(|earlier| earlier.name == *name);
         debug_assert!(pass.after.iter().all(is_earlier), "the pass {} is out of order", pass.name);
         if pass.required || options.optimize && !options.skip.iter().any(|name| name == pass.name) {
             let start = Instant::now();
-            (pass.run)(program);
+            if (pass.run)(program, analyses.lend(pass.needs)) {
+                analyses.keep(program, pass.keeps);
+            }
             timings.push((pass.name, start.elapsed()));
             if options.verify || cfg!(debug_assertions) {
                 assert_eq!(verify(program), Ok(()), "after the pass {}", pass.name);
@@ -60,42 +65,75 @@ pub fn optional() -> impl Iterator<Item = &'static str> {
     PASSES.iter().enumerate().filter(first).filter(|(_, pass)| !pass.required).map(|(_, pass)| pass.name)
 }
 
+/// Says whether it has changed the program.
+type Run = fn(&mut Program, &mut Analyses) -> bool;
+
 struct Pass {
     name: &'static str,
-    run: fn(&mut Program),
+    run: Run,
     required: bool,
     /// The passes that come before it for a reason.
     after: &'static [&'static str],
+    needs: &'static [Analysis],
+    /// What is still valid when it has changed the program.
+    keeps: &'static [Analysis],
 }
 
-const fn required(name: &'static str, run: fn(&mut Program), after: &'static [&'static str]) -> Pass {
-    Pass { name, run, required: true, after }
+/// A pass keeps them all if it makes no new pointer, routine or row but constants, and every value that is left means
+/// what it did: what was true of every run is then still true.
+const ALL: &[Analysis] = &[PointsTo, Writes, Escapes];
+
+const fn optimizing(name: &'static str, run: Run, after: &'static [&'static str]) -> Pass {
+    Pass { name, run, required: false, after, needs: &[], keeps: &[] }
 }
 
-const fn optimizing(name: &'static str, run: fn(&mut Program), after: &'static [&'static str]) -> Pass {
-    Pass { name, run, required: false, after }
+const fn required(name: &'static str, run: Run, after: &'static [&'static str]) -> Pass {
+    Pass { required: true, ..optimizing(name, run, after) }
+}
+
+impl Pass {
+    const fn needs(self, needs: &'static [Analysis]) -> Self {
+        Self { needs, ..self }
+    }
+
+    const fn keeps(self, keeps: &'static [Analysis]) -> Self {
+        Self { keeps, ..self }
+    }
 }
 
 const PASSES: &[Pass] = &[
-    required("holds", holds::run, &[]),
-    required("promote", promote::run, &["holds"]), // The analyses follow values in time, but not storage.
+    required("holds", holds::run, &[]).needs(&[PointsTo]),
+    // The analyses follow values in time, but not storage.
+    required("promote", promote::run, &["holds"]),
     optimizing("specialize", specialize::run, &["promote"]),
-    optimizing("inline", inline::run, &["specialize"]), // Calls of parameters are now direct.
-    optimizing("globals", globals::run, &["inline"]), // Inlining leaves many to the particular program alone.
-    required("copies", copies::run, &["promote"]), // Leaves no `Freeze` or `Own`, so what follows sees all storage.
-    optimizing("devirtualize", devirtualize::run, &["copies"]),
-    optimizing("inline", inline::run, &["copies", "devirtualize"]), // Both make calls.
+    // Calls of parameters are now direct.
+    optimizing("inline", inline::run, &["specialize"]),
+    // Inlining leaves many to the particular program alone.
     optimizing("globals", globals::run, &["inline"]),
-    optimizing("loads", loads::run, &["copies"]),
-    optimizing("descriptors", descriptors::run, &["copies"]),
-    optimizing("ranges", ranges::run, &["loads", "descriptors"]), // Equal bounds are now one value, or constants.
-    optimizing("version", version::run, &["ranges"]),             // Only for the checks that are left.
-    optimizing("selects", selects::run, &["version"]), // Only for the sums that may still overflow.
-    optimizing("carry", carry::run, &["version"]),     // The loads now have no check before them.
-    optimizing("speculate", version::speculate::run, &["version", "selects"]), // Needs a loop of one block.
+    // Leaves no `Freeze` or `Own`, so what follows sees all storage.
+    required("copies", copies::run, &["promote"]).needs(ALL),
+    optimizing("devirtualize", devirtualize::run, &["copies"]).needs(&[PointsTo]),
+    // Both make calls.
+    optimizing("inline", inline::run, &["copies", "devirtualize"]),
+    optimizing("globals", globals::run, &["inline"]),
+    optimizing("loads", loads::run, &["copies"]).needs(&[PointsTo, Writes]).keeps(ALL),
+    optimizing("descriptors", descriptors::run, &["copies"]).needs(&[PointsTo]).keeps(ALL),
+    // Equal bounds are now one value, or constants.
+    optimizing("ranges", ranges::run, &["loads", "descriptors"]).needs(&[PointsTo]).keeps(ALL),
+    // Only for the checks that are left.
+    optimizing("version", version::run, &["ranges"]).needs(&[PointsTo, Writes]),
+    // Only for the sums that may still overflow.
+    optimizing("selects", selects::run, &["version"]).keeps(ALL),
+    // The loads now have no check before them.
+    optimizing("carry", carry::run, &["version"]).needs(&[PointsTo, Writes]),
+    // Needs a loop of one block.
+    optimizing("speculate", version::speculate::run, &["version", "selects"]).needs(&[PointsTo, Writes]),
     optimizing("unfold", inline::unfold, &["inline"]),
     required("prune", prune::run, &["unfold"]),
-    optimizing("buffers", buffers::run, &["copies"]),
-    required("place", place::run, &["unfold", "buffers"]), // Copied or inlined generators are judged each by itself.
-    optimizing("regions", regions::run, &["place"]), // Names instructions, so nothing may change them afterwards.
+    // A buffer that it takes back leaves a target too many, which is safe.
+    optimizing("buffers", buffers::run, &["copies"]).needs(ALL).keeps(ALL),
+    // Copied or inlined generators are judged each by itself.
+    required("place", place::run, &["unfold", "buffers"]).needs(&[PointsTo, Escapes]).keeps(ALL),
+    // Names instructions, so nothing may change them afterwards.
+    optimizing("regions", regions::run, &["place"]).needs(&[PointsTo]),
 ];

@@ -7,9 +7,8 @@
 //! generator is elaborated again, so one place serves all its elaborations. An activation of a recursive routine grows
 //! by little, and no other by much, whatever the size of its rows.
 
-use crate::analysis::escape::Escapes;
+use crate::analysis::Analyses;
 use crate::analysis::loops::Loops;
-use crate::analysis::points_to::PointsTo;
 use crate::analysis::references::components;
 use crate::mir::{Dominators, FunctionId, Op, Placement, Program};
 use cranelift_entity::SecondaryMap;
@@ -20,9 +19,8 @@ const ROOM: u64 = 256 << 10;
 /// What a loan keeps in the activation.
 const LOAN: u64 = 256;
 
-pub fn run(program: &mut Program) {
-    let points_to = PointsTo::new(program);
-    let escapes = Escapes::new(program, &points_to);
+pub fn run(program: &mut Program, analyses: &mut Analyses) -> bool {
+    let (points_to, escapes) = (analyses.points_to(program), analyses.escapes(program));
     let mut recursive = SecondaryMap::<FunctionId, bool>::new();
     for component in components(program.functions.len() + 1, &points_to.call_graph(program)) {
         component.members.iter().for_each(|&member| recursive[member] = component.recursive);
@@ -31,7 +29,7 @@ pub fn run(program: &mut Program) {
         let dominators = Dominators::new(function);
         let loops = Loops::new(function, &dominators);
         let mut room = if recursive[id] { RECURSIVE_ROOM } else { ROOM };
-        for (block, generator) in escapes.confined(&points_to, id, function, &dominators, &loops) {
+        for (block, generator) in escapes.confined(points_to, id, function, &dominators, &loops) {
             let (bytes, row) = match *function.op(generator) {
                 Op::Generate { ty, .. } => (Some(program.types.layout(ty).size), false),
                 Op::GenerateRow { element, count, .. } => {
@@ -55,4 +53,5 @@ pub fn run(program: &mut Program) {
             }
         }
     });
+    true
 }

@@ -7,6 +7,7 @@
 //! finds zeroes. A landing block has no parameters, so what would need one there stays in storage.
 
 use super::simplify;
+use crate::analysis::Analyses;
 use crate::mir::{
     Block, Constant, Dominators, Function, Op, Program, Site, Substitution, Terminator, Type, TypeId, Types,
     Value,
@@ -17,13 +18,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// A frame that is promoted may free the frame that it led to.
 const ROUNDS: usize = 6;
 
-pub fn run(program: &mut Program) {
+pub fn run(program: &mut Program, _: &mut Analyses) -> bool {
     program.edit_each(|program, _, function| {
         free_entry(function);
         function.record_grounds();
         tidy(&program.types, function);
     });
-    super::prune::run(program);
+    super::prune::drop_unused(program);
+    true
 }
 
 /// Simplifies and promotes while either helps the other.

@@ -3,12 +3,21 @@
 //! Why it is right: a function can run only if it is exported, is the particular program, or is mentioned in a global or in
 //! a function that can run.
 
+use crate::analysis::Analyses;
 use crate::analysis::references::{mentions, reachable, roots};
 use crate::mir::{Callee, Constant, FunctionId, Op, Program};
 use cranelift_entity::SecondaryMap;
 
-pub fn run(program: &mut Program) {
+pub fn run(program: &mut Program, _: &mut Analyses) -> bool {
+    drop_unused(program)
+}
+
+/// Whether there were any.
+pub fn drop_unused(program: &mut Program) -> bool {
     let used = reachable(&mentions(program), roots(program));
+    if program.functions.keys().all(|id| used[id]) {
+        return false;
+    }
     let mut numbers = SecondaryMap::<FunctionId, Option<FunctionId>>::new();
     for (old, function) in std::mem::take(&mut program.functions).into_iter().filter(|(id, _)| used[*id]) {
         numbers[old] = Some(program.functions.push(function));
@@ -29,6 +38,7 @@ pub fn run(program: &mut Program) {
             _ => {}
         }
     }
+    true
 }
 
 fn in_constant(constant: &mut Constant, renumber: &impl Fn(&mut FunctionId)) {

@@ -6,23 +6,32 @@
 //! Why it is right: two accesses of one place have a cell in common, and all the cells of an access are put in one region.
 //! What the runtime and the allocator do has no region, and so may meet anything.
 
-use crate::analysis::points_to::{Node, PointsTo};
+use crate::analysis::Analyses;
+use crate::analysis::points_to::{Node, Set};
 use crate::analysis::writes::{Cell, cells};
 use crate::mir::{Op, Program, Region, TypeId};
 use cranelift_entity::EntityRef;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-pub fn run(program: &mut Program) {
-    let points_to = PointsTo::new(program);
+pub fn run(program: &mut Program, analyses: &mut Analyses) -> bool {
+    let points_to = analyses.points_to(program);
     let types = &program.types;
     let mut numbers = FxHashMap::<Cell, usize>::default();
     // The first set is for what reaches only constants.
     let mut sets = UnionFind::<usize>::new(1);
+    let mut known = FxHashMap::<(Set, (u64, TypeId)), Option<usize>>::default();
     let mut unite = |places: &[(Node, (u64, TypeId))]| {
-        let cells = places.iter().flat_map(|&(address, slot)| cells(types, &points_to, address, slot));
-        let members: Vec<usize> =
-            cells.map(|cell| *numbers.entry(cell).or_insert_with(|| sets.new_set())).collect();
+        let mut members = Vec::new();
+        for &(address, slot) in places {
+            members.extend(*known.entry((points_to.set(address), slot)).or_insert_with(|| {
+                let cells = cells(types, points_to, address, slot);
+                let members: Vec<usize> =
+                    cells.map(|cell| *numbers.entry(cell).or_insert_with(|| sets.new_set())).collect();
+                members.windows(2).for_each(|pair| _ = sets.union(pair[0], pair[1]));
+                members.first().copied()
+            }));
+        }
         members.windows(2).for_each(|pair| _ = sets.union(pair[0], pair[1]));
         members.first().copied().unwrap_or(0)
     };
@@ -51,4 +60,5 @@ pub fn run(program: &mut Program) {
     let regions =
         |members: Vec<usize>| members.into_iter().map(|member| Region::new(sets.find(member))).collect();
     program.regions = accesses.into_iter().map(|(access, members)| (access, regions(members))).collect();
+    false
 }

@@ -8,6 +8,7 @@
 
 use super::early::{self, Need};
 use super::simplify::{self, may_overflow};
+use crate::analysis::Analyses;
 use crate::mir::{
     BinaryOp, Block, Constant, Function, Ground, Op, Overflow, Program, Terminator, Type, Value,
 };
@@ -17,7 +18,8 @@ use cranelift_entity::SecondaryMap;
 const LONGEST: usize = 4;
 const MOST_RESULTS: usize = 2;
 
-pub fn run(program: &mut Program) {
+pub fn run(program: &mut Program, _: &mut Analyses) -> bool {
+    let mut changed = false;
     program.edit_each(|program, _, function| {
         // An inner choice that has gone may leave an arm short.
         for _ in 0..3 {
@@ -31,8 +33,10 @@ pub fn run(program: &mut Program) {
                 break;
             }
             simplify::function(&program.types, function);
+            changed = true;
         }
     });
+    changed
 }
 
 fn flatten(

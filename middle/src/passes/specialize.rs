@@ -7,6 +7,7 @@
 //! the environ from the argument. Only originals are copied, each a few times, so the work is bounded.
 
 use super::{inline, simplify};
+use crate::analysis::Analyses;
 use crate::mir::{Callee, Function, FunctionId, Ground, Linkage, Op, Program, Substitution, TypeId};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,7 +18,7 @@ const MOST_COPIES: usize = 4;
 /// The function that is copied, and the code that each of some parameters is given.
 type Key = (FunctionId, Vec<(usize, FunctionId)>);
 
-pub fn run(program: &mut Program) {
+pub fn run(program: &mut Program, _: &mut Analyses) -> bool {
     let called = called_parameters(program);
     let mut copies = FxHashMap::<Key, FunctionId>::default();
     let mut counts = SecondaryMap::<FunctionId, usize>::new();
@@ -50,6 +51,7 @@ pub fn run(program: &mut Program) {
             }
         }
     }
+    !copies.is_empty()
 }
 
 /// The parameters that are called, in their own function or in one that they are handed to.

@@ -1,19 +1,17 @@
 //! Turns each instruction into constraints on the nodes of its operands.
 
 use super::leaves::{self, Kind, Leaf};
-use super::solver::{Call, Constraint, Interface, Mark, Node, Object, Target};
+use super::sets::{Node, Object, Target};
+use super::solver::{Call, Constraint, Interface, Mark};
 use super::{Level, PointsTo};
 use crate::mir::{
     Callee, Constant, External, Function, FunctionId, GlobalId, Linkage, Op, Program, Terminator, Type,
     TypeId, Value,
 };
-use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 pub fn gather(program: &Program, result: &mut PointsTo) {
-    let mut gatherer =
-        Gatherer { program, result, globals: SecondaryMap::new(), numbers: FxHashMap::default() };
+    let mut gatherer = Gatherer { program, result };
     for (id, function) in program.functions.iter() {
         let parameters = function.parameters().iter().map(|&parameter| function.ty(parameter));
         gatherer.result.solver.interfaces[id] = Interface {
@@ -29,14 +27,21 @@ pub fn gather(program: &Program, result: &mut PointsTo) {
             gatherer.result.solver.open(id, 0);
         }
         gatherer.function(id, function);
+        gatherer.result.counts[id] = function.values.len();
+    }
+}
+
+pub fn gather_constants(program: &Program, result: &mut PointsTo) {
+    let mut gatherer = Gatherer { program, result };
+    for (id, function) in program.functions.iter() {
+        let known = std::mem::replace(&mut gatherer.result.counts[id], function.values.len());
+        function.values.keys().skip(known).for_each(|value| gatherer.define_constant(id, value));
     }
 }
 
 struct Gatherer<'a> {
     program: &'a Program,
     result: &'a mut PointsTo,
-    globals: SecondaryMap<GlobalId, Option<Node>>,
-    numbers: FxHashMap<i32, Node>,
 }
 
 impl Gatherer<'_> {
@@ -44,7 +49,7 @@ impl Gatherer<'_> {
         let (program, solver) = (self.program, &mut self.result.solver);
         let constant = solver.node_of(Target::Place(Object::CONSTANT, 0));
         for (id, global) in program.globals.iter() {
-            self.globals[id] = Some(match global.initial {
+            self.result.addresses[id] = Some(match global.initial {
                 None => Node::UNKNOWN,
                 Some(_) if global.constant && !program.types.layout(global.ty).has_pointers => constant,
                 Some(_) => {
@@ -67,7 +72,7 @@ impl Gatherer<'_> {
     }
 
     fn global(&self, id: GlobalId) -> Node {
-        self.globals[id].unwrap_or(Node::UNKNOWN)
+        self.result.addresses[id].unwrap_or(Node::UNKNOWN)
     }
 
     fn function(&mut self, id: FunctionId, function: &Function) {
@@ -312,7 +317,11 @@ impl Gatherer<'_> {
 
     fn number(&mut self, number: i128) -> Node {
         let Ok(number) = number.try_into() else { return Node::UNKNOWN };
-        *self.numbers.entry(number).or_insert_with(|| self.result.solver.node_of(Target::Number(number)))
+        *self
+            .result
+            .numbers
+            .entry(number)
+            .or_insert_with(|| self.result.solver.node_of(Target::Number(number)))
     }
 
     fn constant(&mut self, constant: &Constant, ty: TypeId) -> Vec<Node> {

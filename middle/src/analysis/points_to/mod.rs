@@ -10,13 +10,16 @@
 
 mod constraints;
 mod leaves;
+mod schedule;
+mod sets;
 mod solver;
 
 pub use leaves::Kind;
-pub use solver::{Mark, Node, Object, Target};
+pub use sets::{Node, Object, Set, Target};
+pub use solver::Mark;
 
 use super::references::Edges;
-use crate::mir::{Callee, Convention, FunctionId, Op, Program, TypeId, Value};
+use crate::mir::{Callee, Convention, FunctionId, GlobalId, Op, Program, TypeId, Value};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use leaves::Leaves;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -32,6 +35,10 @@ pub struct PointsTo {
     levels: FxHashMap<(FunctionId, Value), Vec<Level>>,
     moved: FxHashMap<(FunctionId, Value), Vec<Node>>,
     globals: usize,
+    addresses: SecondaryMap<GlobalId, Option<Node>>,
+    numbers: FxHashMap<i32, Node>,
+    /// How many values each function had when it was last looked at.
+    counts: SecondaryMap<FunctionId, usize>,
     outside: FunctionId,
 }
 
@@ -56,11 +63,21 @@ impl PointsTo {
             levels: FxHashMap::default(),
             moved: FxHashMap::default(),
             globals: 0,
+            addresses: SecondaryMap::new(),
+            numbers: FxHashMap::default(),
+            counts: SecondaryMap::new(),
             outside: FunctionId::new(program.functions.len()),
         };
         constraints::gather(program, &mut result);
+        result.solver.rank();
         result.solver.solve(&program.types);
         result
+    }
+
+    /// Gives nodes to the constants that have been made since, of parts that the program already had.
+    pub fn adopt_constants(&mut self, program: &Program) {
+        constraints::gather_constants(program, self);
+        self.solver.solve(&program.types);
     }
 
     fn define(&mut self, id: FunctionId, value: Value, nodes: &[Node]) {
@@ -84,6 +101,11 @@ impl PointsTo {
         self.solver.targets(node)
     }
 
+    /// Nodes with the same set have the same targets.
+    pub fn set(&self, node: Node) -> Set {
+        self.solver.set(node)
+    }
+
     pub fn objects(&self, node: Node) -> impl Iterator<Item = Object> {
         self.targets(node).iter().filter_map(|target| match *target {
             Target::Place(object, _) => Some(object),
@@ -101,7 +123,7 @@ impl PointsTo {
 
     /// Whether it may point to something exposed.
     pub fn is_exposed(&self, node: Node) -> bool {
-        self.targets(node).contains(&Target::Unknown)
+        self.targets(node).first() == Some(&Target::Unknown)
             || self.objects(node).any(|object| self.has_mark(object, Mark::Exposed))
     }
 
@@ -155,7 +177,7 @@ impl PointsTo {
     }
 
     /// Visits each object that the nodes lead to, and goes into those for which `enter` holds.
-    /// False if there were more than `patience` nodes, so that some were left out.
+    /// False if there were more than `patience` sets, so that some were left out.
     pub fn reach(
         &self,
         nodes: impl IntoIterator<Item = Node>,
@@ -165,7 +187,7 @@ impl PointsTo {
         let mut waiting: Vec<Node> = nodes.into_iter().collect();
         let (mut seen, mut entered) = (FxHashSet::default(), FxHashSet::default());
         while let Some(node) = waiting.pop() {
-            if self.targets(node).is_empty() || !seen.insert(node) {
+            if self.targets(node).is_empty() || !seen.insert(self.set(node)) {
                 continue;
             }
             if seen.len() > patience {

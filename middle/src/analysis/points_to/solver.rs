@@ -1,47 +1,20 @@
-//! Sets of targets, the constraints between them, and their least solution.
+//! The constraints between nodes, and their least solution.
 //!
-//! A set holds at most `Limits::targets`, which keeps the time linear. What does not fit is *exposed*, as is all that
-//! other objects or the runtime can get hold of, and `Target::Unknown` stands for anything that is exposed. So all that
-//! an exposed object holds is exposed, and it may hold anything that is. An exposed routine may be called with anything,
-//! and whoever takes the environ out of an unknown routine may get that of any exposed one.
+//! A set holds at most `Limits::targets`, which keeps the time linear. One that would grow larger becomes full, and all
+//! that is in it or ever joins it is *exposed*, as is all that other objects or the runtime can get hold of.
+//! `Target::Unknown` stands for anything that is exposed. So all that an exposed object holds is exposed, and it may hold
+//! anything that is. An exposed routine may be called with anything, and whoever takes the environ out of an unknown
+//! routine may get that of any exposed one.
+//!
+//! A node takes in all that has reached it at once, and its constraints see only what is new. A hundred loads of one field
+//! through the same hundred objects share one *hub*, and so make two hundred flows and not ten thousand.
 
 use super::leaves::{Kind, Leaf};
+use super::schedule::Schedule;
+use super::sets::{Node, Object, Set, Sets, Target};
 use crate::mir::{FunctionId, TypeId, Types, Value};
-use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// Holds the targets of one leaf of a value, or of storage.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Node(u32);
-entity_impl!(Node, "node");
-
-/// All the storage that one generator, copy or global stands for. The elements of a row are taken as one.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Object(u32);
-entity_impl!(Object, "object");
-
-impl Node {
-    pub const EMPTY: Self = Self(0);
-    pub const UNKNOWN: Self = Self(1);
-}
-
-impl Object {
-    /// All the constants that hold no pointers.
-    pub const CONSTANT: Self = Self(0);
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
-    Unknown,
-    Place(Object, u32),
-    Code(FunctionId),
-    /// Whoever has a routine can call it, but cannot look into its environ.
-    Routine {
-        code: Node,
-        environ: Node,
-    },
-    Number(i32),
-}
 
 /// What holds for each target of a node.
 #[derive(Clone, Copy)]
@@ -78,7 +51,9 @@ const MARKS: [Mark; 4] = [Mark::Exposed, Mark::Written, Mark::Called, Mark::Made
 
 #[derive(Default)]
 struct NodeData {
-    targets: Vec<Target>,
+    /// What its constraints have seen, and what has reached it since.
+    targets: Set,
+    arrived: Vec<Set>,
     constraints: Vec<Constraint>,
     marks: u8,
 }
@@ -107,7 +82,6 @@ pub struct Call {
     pub unknown: bool,
 }
 
-#[derive(Default)]
 pub struct Solver {
     nodes: PrimaryMap<Node, NodeData>,
     pub objects: PrimaryMap<Object, ObjectData>,
@@ -117,16 +91,38 @@ pub struct Solver {
     pub leaks: Vec<Node>,
     /// All the environs of exposed routines, once one has been asked for.
     environs: Option<Node>,
-    most_targets: usize,
+    sets: Sets,
+    /// The marks that all of a set has.
+    marked: SecondaryMap<Set, u8>,
+    /// For a set of places, a leaf there, and whether it is stored to.
+    hubs: FxHashMap<(Set, u32, TypeId, bool), Node>,
+    offsets: FxHashMap<(Set, u32), Set>,
     cells: FxHashMap<(Object, u32, TypeId), Node>,
     called_back: FxHashSet<(Node, usize)>,
     strings_only_replaced: bool,
-    work: Vec<(Constraint, Target)>,
+    work: Vec<(Constraint, Set)>,
+    schedule: Schedule,
 }
 
 impl Solver {
     pub fn new(strings_only_replaced: bool, most_targets: usize) -> Self {
-        let mut solver = Self { strings_only_replaced, most_targets, ..Self::default() };
+        let mut solver = Self {
+            nodes: PrimaryMap::new(),
+            objects: PrimaryMap::new(),
+            interfaces: SecondaryMap::new(),
+            calls: Vec::new(),
+            leaks: Vec::new(),
+            environs: None,
+            sets: Sets::new(most_targets),
+            marked: SecondaryMap::new(),
+            hubs: FxHashMap::default(),
+            offsets: FxHashMap::default(),
+            cells: FxHashMap::default(),
+            called_back: FxHashSet::default(),
+            strings_only_replaced,
+            work: Vec::new(),
+            schedule: Schedule::default(),
+        };
         solver.node();
         solver.node_of(Target::Unknown);
         solver.object(TypeId::VOID, None);
@@ -138,15 +134,19 @@ impl Solver {
     }
 
     pub fn node_of(&mut self, target: Target) -> Node {
-        self.nodes.push(NodeData { targets: vec![target], ..NodeData::default() })
+        self.nodes.push(NodeData { targets: self.sets.intern(&[target]), ..NodeData::default() })
     }
 
     pub fn object(&mut self, ty: TypeId, generator: Option<(FunctionId, Value)>) -> Object {
         self.objects.push(ObjectData { ty, generator, cells: Vec::new(), marks: 0 })
     }
 
+    pub fn set(&self, node: Node) -> Set {
+        self.nodes[node].targets
+    }
+
     pub fn targets(&self, node: Node) -> &[Target] {
-        &self.nodes[node].targets
+        self.sets.get(self.set(node))
     }
 
     pub fn has_mark(&self, object: Object, mark: Mark) -> bool {
@@ -155,7 +155,9 @@ impl Solver {
 
     pub fn constrain(&mut self, node: Node, constraint: Constraint) {
         let data = &mut self.nodes[node];
-        self.work.extend(data.targets.iter().map(|&target| (constraint, target)));
+        if data.targets != Set::EMPTY {
+            self.work.push((constraint, data.targets));
+        }
         if node != Node::EMPTY && node != Node::UNKNOWN {
             data.constraints.push(constraint);
         }
@@ -173,15 +175,20 @@ impl Solver {
     }
 
     pub fn add(&mut self, node: Node, target: Target) {
+        let set = if target == Target::Unknown { Set::UNKNOWN } else { self.sets.intern(&[target]) };
+        self.send(set, node);
+    }
+
+    fn send(&mut self, set: Set, node: Node) {
         let data = &mut self.nodes[node];
-        let most = if matches!(target, Target::Number(_)) { 2 } else { self.most_targets };
-        if data.targets.contains(&target) {
-        } else if data.targets.len() < most || target == Target::Unknown {
-            data.targets.push(target);
-            self.work.extend(data.constraints.iter().map(|&constraint| (constraint, target)));
+        if set == data.targets || set == Set::EMPTY || data.arrived.last() == Some(&set) {
+        } else if data.targets == Set::FULL {
+            self.work.push((Constraint::Mark(Mark::Exposed), set));
         } else {
-            self.work.push((Constraint::Mark(Mark::Exposed), target));
-            self.add(node, Target::Unknown);
+            if data.arrived.is_empty() {
+                self.schedule.push(node);
+            }
+            data.arrived.push(set);
         }
     }
 
@@ -210,44 +217,133 @@ impl Solver {
         result.into_iter().for_each(|node| self.mark(node, Mark::Exposed));
     }
 
+    /// Settles the order of work, once most constraints are known.
+    pub fn rank(&mut self) {
+        use Constraint::{Flow, Load, Offset, Part};
+        let nodes = &self.nodes;
+        self.schedule.rank(nodes.len(), |node, nth| match *nodes[node].constraints.get(nth)? {
+            Flow(to) | Offset(_, to) | Load(_, to) | Part { to, .. } => Some(Some(to)),
+            _ => Some(None),
+        });
+    }
+
     pub fn solve(&mut self, types: &Types) {
-        while let Some((constraint, target)) = self.work.pop() {
-            self.apply(types, constraint, target);
+        loop {
+            while let Some((constraint, set)) = self.work.pop() {
+                self.apply(types, constraint, set);
+            }
+            let Some(node) = self.schedule.pop() else { return };
+            self.take_in(node);
         }
     }
 
-    fn apply(&mut self, types: &Types, constraint: Constraint, target: Target) {
-        // A place past an object's end comes of sets that are too large, and no run gets there.
-        let inside = |object: Object, offset: u32| {
-            offset == 0 || u64::from(offset) < types.layout(self.objects[object].ty).size
-        };
+    fn take_in(&mut self, node: Node) {
+        let (old, mut parts) = (self.nodes[node].targets, std::mem::take(&mut self.nodes[node].arrived));
+        parts.extend((old != Set::EMPTY).then_some(old));
+        parts.sort_unstable();
+        parts.dedup();
+        let all = self.sets.union(&parts);
+        if all == Set::FULL {
+            self.work.extend(parts.into_iter().map(|part| (Constraint::Mark(Mark::Exposed), part)));
+        }
+        if all != old {
+            let (new, data) = (self.sets.difference(all, old), &mut self.nodes[node]);
+            data.targets = all;
+            // The whole set is more likely to be one that the other node already has.
+            let seen = |constraint| if matches!(constraint, Constraint::Flow(_)) { all } else { new };
+            self.work.extend(data.constraints.iter().map(|&constraint| (constraint, seen(constraint))));
+        }
+    }
+
+    fn apply(&mut self, types: &Types, constraint: Constraint, set: Set) {
+        let is_large = self.sets.get(set).len() > 2;
+        match constraint {
+            Constraint::Flow(to) => self.send(set, to),
+            Constraint::Offset(more, to) => {
+                let moved = self.offset(types, set, more);
+                self.send(moved, to);
+            }
+            Constraint::Load(leaf, to) if is_large => {
+                let hub = self.hub(types, set, leaf, false);
+                self.constrain(hub, Constraint::Flow(to));
+            }
+            Constraint::Store(leaf, from) if is_large => {
+                let hub = self.hub(types, set, leaf, true);
+                self.constrain(from, Constraint::Flow(hub));
+            }
+            Constraint::Mark(mark) if self.marked[set] & mark as u8 != 0 => {}
+            _ => {
+                if let Constraint::Mark(mark) = constraint {
+                    self.marked[set] |= mark as u8;
+                }
+                self.apply_to_each(types, constraint, set);
+            }
+        }
+    }
+
+    /// A place past an object's end comes of sets that are too large, and no run gets there.
+    fn is_inside(&self, types: &Types, object: Object, offset: u32) -> bool {
+        offset == 0 || u64::from(offset) < types.layout(self.objects[object].ty).size
+    }
+
+    fn offset(&mut self, types: &Types, set: Set, more: u32) -> Set {
+        if set == Set::FULL {
+            return set;
+        }
+        if let Some(&known) = self.offsets.get(&(set, more)) {
+            return known;
+        }
+        let moved = self.sets.get(set).iter().filter_map(|&target| match target {
+            Target::Unknown | Target::Place(Object::CONSTANT, _) => Some(target),
+            Target::Place(object, offset) if self.is_inside(types, object, offset + more) => {
+                Some(Target::Place(object, offset + more))
+            }
+            _ => None,
+        });
+        let moved = self.sets.intern(&moved.collect::<Vec<_>>());
+        self.offsets.insert((set, more), moved);
+        moved
+    }
+
+    /// The node that has all that the places hold in that leaf, or that hands them all that is `stored` there.
+    fn hub(&mut self, types: &Types, places: Set, leaf: Leaf, stored: bool) -> Node {
+        let key = (places, leaf.offset, leaf.member, stored);
+        if let Some(&known) = self.hubs.get(&key) {
+            return known;
+        }
+        let hub = self.node();
+        self.hubs.insert(key, hub);
+        self.apply_to_each(
+            types,
+            if stored { Constraint::Store(leaf, hub) } else { Constraint::Load(leaf, hub) },
+            places,
+        );
+        hub
+    }
+
+    fn apply_to_each(&mut self, types: &Types, constraint: Constraint, set: Set) {
+        self.sets.get(set).clone().iter().for_each(|&target| self.apply_to(types, constraint, target));
+    }
+
+    fn apply_to(&mut self, types: &Types, constraint: Constraint, target: Target) {
         match (constraint, target) {
             (Constraint::Part { environ: true, to }, Target::Unknown) => {
                 let environs = self.exposed_environs();
                 self.constrain(environs, Constraint::Flow(to));
             }
-            (Constraint::Flow(to), _)
-            | (Constraint::Offset(_, to), Target::Unknown | Target::Place(Object::CONSTANT, _))
-            | (Constraint::Load(_, to) | Constraint::Part { to, .. }, Target::Unknown) => {
-                self.add(to, target)
-            }
-            (Constraint::Offset(more, to), Target::Place(object, offset))
-                if inside(object, offset + more) =>
-            {
-                self.add(to, Target::Place(object, offset + more));
-            }
+            (Constraint::Load(_, to) | Constraint::Part { to, .. }, Target::Unknown) => self.add(to, target),
             (
                 Constraint::Load(..) | Constraint::Store(..) | Constraint::Mark(_),
                 Target::Place(Object::CONSTANT, _),
             ) => {}
             (Constraint::Load(leaf, to), Target::Place(object, offset))
-                if inside(object, offset + leaf.offset) =>
+                if self.is_inside(types, object, offset + leaf.offset) =>
             {
                 let cell = self.cell(object, offset, leaf);
                 self.constrain(cell, Constraint::Flow(to));
             }
             (Constraint::Store(leaf, from), Target::Place(object, offset))
-                if inside(object, offset + leaf.offset) =>
+                if self.is_inside(types, object, offset + leaf.offset) =>
             {
                 let cell = self.cell(object, offset, leaf);
                 self.constrain(from, Constraint::Flow(cell));
@@ -332,10 +428,8 @@ impl Solver {
 
     fn connect(&mut self, call: usize, function: FunctionId) {
         let (caller, callee) = (&self.calls[call], &self.interfaces[function]);
-        let types = |interface: &Interface| {
-            interface.parameters.iter().map(|parameter| parameter.0).collect::<Vec<_>>()
-        };
-        let fits = types(callee).get(1..) == Some(&types(&caller.interface))
+        let fits = callee.parameters.len() == caller.interface.parameters.len() + 1
+            && callee.parameters[1..].iter().zip(&caller.interface.parameters).all(|(a, b)| a.0 == b.0)
             && callee.result_type == caller.interface.result_type;
         if !fits || caller.callees.contains(&function) {
             return;
@@ -349,7 +443,9 @@ impl Solver {
     }
 
     fn call_unknown(&mut self, call: usize) {
-        self.calls[call].unknown = true;
+        if std::mem::replace(&mut self.calls[call].unknown, true) {
+            return;
+        }
         let Interface { parameters, result, .. } = self.calls[call].interface.clone();
         parameters.iter().flat_map(|(_, nodes)| nodes).for_each(|&node| self.mark(node, Mark::Exposed));
         result.into_iter().for_each(|node| self.add(node, Target::Unknown));

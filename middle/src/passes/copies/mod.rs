@@ -15,6 +15,7 @@ mod origins;
 mod overlap;
 
 use super::simplify;
+use crate::analysis::Analyses;
 use crate::analysis::escape::{Escapes, generator};
 use crate::analysis::lifetime::Lifetimes;
 use crate::analysis::points_to::{Level, Node, Object, PointsTo};
@@ -31,8 +32,11 @@ type Place = (FunctionId, Value);
 /// For each copy that is not always made, the names that must overlap its row if it is to be made at all.
 type Verdicts = FxHashMap<Place, Names>;
 
-pub fn run(program: &mut Program) {
-    let mut verdicts = judge(program);
+pub fn run(program: &mut Program, analyses: &mut Analyses) -> bool {
+    if copies(program).next().is_none() {
+        return false;
+    }
+    let mut verdicts = judge(program, analyses);
     // A row that has been copied for good does not change, so a routine that is given it need not copy it again.
     let kept = copies(program).filter(|place| is_freeze(program, *place) && !verdicts.contains_key(place));
     let (given, declared): (Vec<Place>, Vec<Place>) = kept.partition(|&(id, freeze)| {
@@ -46,9 +50,11 @@ pub fn run(program: &mut Program) {
                 *op = Op::Own { value, copy };
             }
         }
-        verdicts = judge(program);
+        analyses.keep(program, &[]);
+        verdicts = judge(program, analyses);
     }
     rewrite(program, &verdicts);
+    true
 }
 
 fn copies(program: &Program) -> impl Iterator<Item = Place> {
@@ -95,23 +101,20 @@ fn rewrite(program: &mut Program, verdicts: &Verdicts) {
     });
 }
 
-fn judge(program: &Program) -> Verdicts {
+fn judge(program: &Program, analyses: &Analyses) -> Verdicts {
     let (places, mut verdicts) = (copies(program).collect::<Vec<Place>>(), Verdicts::default());
-    if places.is_empty() {
-        return verdicts;
-    }
-    let points_to = PointsTo::new(program);
+    let points_to = analyses.points_to(program);
     let judge = Judge {
         program,
-        points_to: &points_to,
-        escapes: Escapes::new(program, &points_to),
-        writes: Writes::new(program, &points_to),
-        compared: compared(program, &points_to),
+        points_to,
+        escapes: analyses.escapes(program),
+        writes: analyses.writes(program),
+        compared: compared(program, points_to),
         results: fresh_results(program),
     };
     let mut owns = Vec::new();
     for group in places.chunk_by(|a, b| a.0 == b.0) {
-        let lifetimes = LazyCell::new(|| Lifetimes::new(program, &points_to, &judge.escapes, group[0].0));
+        let lifetimes = LazyCell::new(|| Lifetimes::new(program, points_to, judge.escapes, group[0].0));
         let arguments = LazyCell::new(|| arguments(&program.functions[group[0].0]));
         for &place in group {
             let last_use = |by_values| judge.is_last_use(&lifetimes, &arguments, place, by_values);
@@ -151,7 +154,7 @@ pub(super) fn compared(program: &Program, points_to: &PointsTo) -> EntitySet<Obj
 struct Judge<'a> {
     program: &'a Program,
     points_to: &'a PointsTo,
-    escapes: Escapes,
+    escapes: &'a Escapes,
     writes: Writes<'a>,
     compared: EntitySet<Object>,
     results: SecondaryMap<FunctionId, bool>,

@@ -11,8 +11,8 @@
 mod arithmetic;
 
 use super::simplify;
+use crate::analysis::Analyses;
 use crate::analysis::ordering::{Ordering, Range};
-use crate::analysis::points_to::PointsTo;
 use crate::analysis::premises::Premises;
 use crate::mir::{
     BinaryOp, Block, Check, Comparison, Constant, Conversion, Dominators, Function, Op, Premise, Program,
@@ -28,8 +28,8 @@ const PARTS: usize = 32;
 /// No generator makes a dimension longer than this.
 const LONGEST_ROW: i128 = 1 << 60;
 
-pub fn run(program: &mut Program) {
-    let points_to = PointsTo::new(program);
+pub fn run(program: &mut Program, analyses: &mut Analyses) -> bool {
+    let points_to = analyses.points_to(program);
     program.edit_each(|program, id, function| {
         let mut lowers = SecondaryMap::new();
         for (_, value) in function.instructions() {
@@ -62,6 +62,7 @@ pub fn run(program: &mut Program) {
         }
         simplify::function(&program.types, function);
     });
+    true
 }
 
 /// The parameters whose guesses rest on a sum, through any others.

@@ -17,6 +17,7 @@ pub use polynomial::Polynomial;
 
 use super::early::Prologue;
 use super::promote;
+use crate::analysis::Analyses;
 use crate::analysis::loops::Loops;
 use crate::analysis::points_to::PointsTo;
 use crate::analysis::writes::Writes;
@@ -32,15 +33,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// The most instructions in a loop that is copied.
 const LARGEST: usize = 500;
 
-pub fn run(program: &mut Program) {
-    let points_to = PointsTo::new(program);
-    let writes = Writes::new(program, &points_to);
-    let plans: Vec<_> = program
-        .functions
-        .keys()
-        .map(|id| (id, Survey::new(program, &points_to, &writes, id).plans()))
-        .collect();
-    for (id, plans) in plans.into_iter().filter(|(_, plans)| !plans.is_empty()) {
+pub fn run(program: &mut Program, analyses: &mut Analyses) -> bool {
+    let mut plans = Vec::new();
+    for (id, function) in &program.functions {
+        if function.blocks.values().any(|data| data.counted.is_some()) {
+            let writes = analyses.writes(program);
+            plans.push((id, Survey::new(program, analyses.points_to(program), &writes, id).plans()));
+        }
+    }
+    plans.retain(|(_, plans)| !plans.is_empty());
+    for &(id, ref plans) in &plans {
         program.edit(id, |program, function| {
             let original = function.clone();
             let mut twins = Twins::default();
@@ -50,6 +52,7 @@ pub fn run(program: &mut Program) {
             promote::tidy(&program.types, function);
         });
     }
+    !plans.is_empty()
 }
 
 struct Survey<'a> {

@@ -9,9 +9,9 @@
 //! run writes all that the first did, or ends the program, and reads nothing of it.
 
 use super::Twins;
+use crate::analysis::Analyses;
 use crate::analysis::loops::Loops;
-use crate::analysis::points_to::PointsTo;
-use crate::analysis::writes::{Footprint, Writes};
+use crate::analysis::writes::Footprint;
 use crate::mir::{
     BinaryOp, Block, Comparison, Constant, Copier, Dominators, Function, FunctionId, Op, Overflow, Program,
     Site, Terminator, Type, TypeId, Value,
@@ -37,18 +37,16 @@ struct Candidate {
     doubtful: FxHashSet<Value>,
 }
 
-pub fn run(program: &mut Program) {
-    let points_to = PointsTo::new(program);
-    let writes = Writes::new(program, &points_to);
+pub fn run(program: &mut Program, analyses: &mut Analyses) -> bool {
     let mut found = Vec::new();
     for (id, function) in program.functions.iter() {
         let dominators = Dominators::new(function);
         let heads = Loops::new(function, &dominators).heads;
-        let examine =
-            |head| examine(program, (&points_to, &writes), id, head, &dominators.predecessors[head]);
+        let examine = |head| examine(program, analyses, id, head, &dominators.predecessors[head]);
         found.push((id, heads.into_iter().filter_map(examine).collect::<Vec<_>>()));
     }
-    for (id, candidates) in found.into_iter().filter(|(_, candidates)| !candidates.is_empty()) {
+    found.retain(|(_, candidates)| !candidates.is_empty());
+    for &(id, ref candidates) in &found {
         program.edit(id, |program, function| {
             let (original, mut twins) = (function.clone(), Twins::default());
             candidates.iter().for_each(|candidate| copy(function, &original, candidate, &mut twins));
@@ -56,11 +54,12 @@ pub fn run(program: &mut Program) {
             promote::tidy(&program.types, function);
         });
     }
+    !found.is_empty()
 }
 
 fn examine(
     program: &Program,
-    (points_to, writes): (&PointsTo, &Writes),
+    analyses: &Analyses,
     id: FunctionId,
     head: Block,
     predecessors: &[Block],
@@ -78,14 +77,16 @@ fn examine(
         || !steps
         || !fixed
         || body.len() > LARGEST
+        || !body.iter().any(|&value| may_overflow(types, function.op(value), function.ty(value)))
+        || body.iter().any(|&value| matches!(function.op(value), Op::Check(_) | Op::Call { .. }))
     {
         return None;
     }
 
+    let (points_to, writes) = (analyses.points_to(program), analyses.writes(program));
     let mut written = Footprint::default();
     body.iter().for_each(|&value| written |= writes.of(id, value));
     let (mut doubtful, mut uses) = (FxHashSet::default(), Vec::new());
-    let mut checked = false;
     for &value in body {
         let (op, ty) = (function.op(value), function.ty(value));
         let mut depends = false;
@@ -115,7 +116,6 @@ fn examine(
         if !suits {
             return None;
         }
-        checked |= may_overflow(types, op, ty);
         // An element that is used as a subscript would keep the loop from being vectorized, so it counts too.
         if depends
             || may_overflow(types, op, ty)
@@ -138,7 +138,7 @@ fn examine(
             || added && once && body.contains(&next) && matches!(types[function.ty(total)], Type::Int(64))
     };
     let safe = early::may_put_off(types, function, body, &doubtful);
-    (checked && safe && data.parameters.iter().zip(passed).all(is_total)).then_some(Candidate {
+    (safe && data.parameters.iter().zip(passed).all(is_total)).then_some(Candidate {
         entrance,
         head,
         latch,

@@ -48,6 +48,9 @@ impl Escapes {
                 match *function.op(instruction) {
                     Op::Store { address, value, .. } if generator(function, address).is_none() => {
                         let guarded = matches!(function.op(value), Op::Freeze { .. });
+                        if guarded {
+                            roots.extend(points_to.uncopied(program, id, value));
+                        }
                         let kinds = points_to.kinds(program, function.ty(value));
                         for (&node, kind) in points_to.nodes(id, value).iter().zip(kinds) {
                             if guarded && matches!(kind, Kind::Base(_)) {

@@ -5,7 +5,8 @@
 //!
 //! Why it is right: a row can be read only through a value that is made from it or leads to it. If it is stored anywhere but
 //! in storage that dies with this activation, there is no answer; nor is there if a search is cut short. A callee that keeps
-//! the row has a `Freeze` or an `Own` of its own for it.
+//! the row itself has a `Freeze` or an `Own` of its own for it, and one that keeps a name or a routine that leads to it makes that
+//! storage outlive this activation.
 
 use super::escape::{Escapes, generator};
 use super::points_to::{Node, Object, PointsTo};
@@ -68,11 +69,12 @@ impl<'a> Lifetimes<'a> {
         if earlier.0 == later.0 { earlier.1 < later.1 } else { self.dominators.dominates(earlier.0, later.0) }
     }
 
-    /// All that comes from `sources` and may lead to the `storage`, without passing an instruction that `stops`.
+    /// All that comes from `sources` and may lead to the `storage`. The sources are row values, unless they are `named`.
+    /// A copy for which `stops` holds does not count as holding its rows, but still has their names and routines.
     /// None if it may last beyond the activation other than as a row in its result.
     pub fn holders(
         &self,
-        sources: &[Value],
+        (sources, named): (&[Value], bool),
         storage: &[Node],
         stops: impl Fn(&Op) -> bool,
     ) -> Option<Holders> {
@@ -81,7 +83,7 @@ impl<'a> Lifetimes<'a> {
         let exposed = storage.iter().any(|&node| points_to.is_exposed(node));
         // A holder is *boxed* if the row may lie behind a pointer in it, and not only in the value itself.
         let mut holders = FxHashSet::default();
-        let mut waiting: Vec<_> = sources.iter().map(|&source| (source, false)).collect();
+        let mut waiting: Vec<_> = sources.iter().map(|&source| (source, named)).collect();
         while let Some((value, boxed)) = waiting.pop() {
             if !holders.insert((value, boxed)) {
                 continue;
@@ -99,7 +101,12 @@ impl<'a> Lifetimes<'a> {
                     continue;
                 };
                 match *function.op(user) {
-                    ref op if stops(op) => {}
+                    ref op if stops(op) => {
+                        let rest = points_to.uncopied(self.program, self.id, user);
+                        if boxed && (exposed && !rest.is_empty() || self.leads_to(&rest, &objects)) {
+                            waiting.push((user, true));
+                        }
+                    }
                     Op::Store { address, value: stored, .. } if stored == value => {
                         waiting.push((self.container(address)?, true))
                     }

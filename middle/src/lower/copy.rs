@@ -5,7 +5,8 @@
 
 use super::Lowerer;
 use super::rows::Descriptor;
-use crate::mir::{Comparison, Op, Type, TypeId, Value};
+use super::task::Task;
+use crate::mir::{Callee, Comparison, Op, Type, TypeId, Value};
 use frontend::modes::{Mode, ModeId};
 
 impl Lowerer<'_> {
@@ -31,7 +32,9 @@ impl Lowerer<'_> {
                 self.join(mode, &blocks, |this, index| {
                     let Some(&mode) = members.get(index) else { return value };
                     let member = this.member(value, mode);
-                    let (member, tag) = (this.copy(member, mode), this.tag(mode));
+                    // In line, the code would double with each union that is in the rows of another.
+                    let (callee, tag) = (Callee::Function(this.function(Task::Copy(mode))), this.tag(mode));
+                    let member = this.emit(Op::Call { callee, arguments: vec![member] }, this.ty(member));
                     this.emit(Op::Unite { tag, member }, ty)
                 })
             }

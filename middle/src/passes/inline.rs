@@ -5,7 +5,8 @@
 //!
 //! Why it is right: the copied blocks run just when the call would have, and a jump out of them lands where one out of the
 //! call would. Where storage lives is decided later, for each copy by itself. Callees are filled first and never into
-//! their own cycle, and `unfold` has a fixed number of rounds, so the work is bounded.
+//! their own cycle, a large function takes in only tiny ones, and `unfold` has a fixed number of rounds, so the work is
+//! bounded.
 
 use super::{promote, prune};
 use crate::analysis::Analyses;
@@ -23,6 +24,8 @@ pub const SMALL: usize = 45;
 const GIVEN_ROUTINE: usize = 150;
 /// Past this size a function takes in no more, since LLVM's time grows faster than its size.
 const LARGEST: usize = 1500;
+/// Each level of inlining copies the sites of all the levels within it.
+const NESTED: usize = 16;
 /// The size to which a recursive routine may grow.
 const UNFOLDED: usize = 70;
 const DEEPEST: usize = 4;
@@ -40,7 +43,10 @@ pub fn run(program: &mut Program, _: &mut Analyses) -> bool {
         }
         if let ([id], false) = (&component.members[..], component.recursive) {
             let function = &program.functions[*id];
-            inliner.sizes[*id] = is_movable(function).then(|| size(function));
+            let is_shallow = function
+                .instructions()
+                .all(|(_, value)| depth(program, function.values[value].site) < NESTED);
+            inliner.sizes[*id] = (is_shallow && is_movable(function)).then(|| size(function));
         }
     }
     prune::drop_unused(program) || changed
@@ -93,6 +99,12 @@ fn is_movable(function: &Function) -> bool {
         && !function.values.values().any(|data| matches!(data.op, Op::Describe { .. }))
 }
 
+/// How many inlined calls are round a site.
+fn depth(program: &Program, site: Site) -> usize {
+    let Site::Source(site) = site else { return 0 };
+    std::iter::successors(program.inlined.get(&site), |inlined| program.inlined.get(&inlined.call)).count()
+}
+
 /// Roughly the number of machine instructions.
 pub fn size(function: &Function) -> usize {
     let free = |op: &Op| {
@@ -112,7 +124,14 @@ pub fn size(function: &Function) -> usize {
                 | Proved(_)
         )
     };
-    function.instructions().filter(|&(_, value)| !free(function.op(value))).count()
+    let blocks = function.reverse_postorder().into_iter().map(|block| &function.blocks[block]);
+    let (mut work, mut all) = (0, 0);
+    for data in blocks {
+        work += data.instructions.iter().filter(|&&value| !free(function.op(value))).count();
+        all += data.instructions.len() + data.parameters.len() + 1;
+    }
+    // What is free for the machine is not for the compiler.
+    work.max(all / 5)
 }
 
 struct Inliner {

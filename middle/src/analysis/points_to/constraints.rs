@@ -170,7 +170,7 @@ impl Gatherer<'_> {
             Op::View(same) | Op::Access { frame: same, .. } => self.nodes(id, same),
             Op::Freeze { value: source, .. } | Op::Own { value: source, .. } => {
                 let mut levels = Vec::new();
-                let copy = self.copy(self.nodes(id, source), ty, true, &mut levels);
+                let copy = self.copy(self.nodes(id, source), ty, 0, &mut levels);
                 self.result.levels.insert((id, value), levels);
                 // Each `Freeze` is judged as if all the others had gone.
                 if matches!(function.op(value), Op::Own { .. }) { copy } else { self.nodes(id, source) }
@@ -274,15 +274,27 @@ impl Gatherer<'_> {
         self.made(external.result)
     }
 
-    /// The nodes of a deep copy. Each row in it is one of the `levels`.
-    fn copy(&mut self, mut nodes: Vec<Node>, ty: TypeId, top: bool, levels: &mut Vec<Level>) -> Vec<Node> {
+    /// The nodes of a deep copy of a value that lies `depth` rows deep. Each row in it is one of the `levels`.
+    fn copy(&mut self, mut nodes: Vec<Node>, ty: TypeId, depth: usize, levels: &mut Vec<Level>) -> Vec<Node> {
         for (node, leaf) in nodes.iter_mut().zip(self.leaves(ty).iter()) {
-            if let Kind::Base(element) = leaf.kind {
+            let Kind::Base(element) = leaf.kind else { continue };
+            // Unions can double the levels with each depth, so deep ones with the same elements are taken as one.
+            let is_deep = depth >= 2;
+            let same =
+                levels.iter().find(|level| is_deep && level.is_deep && level.element == element).copied();
+            let Level { source, copy, .. } = same.unwrap_or_else(|| {
+                let source = if is_deep { self.result.solver.node() } else { *node };
                 let copy = self.result.solver.object(element, None);
-                levels.push(Level { source: *node, copy, element, top });
-                let elements = self.load(*node, element);
-                let elements = self.copy(elements, element, false, levels);
-                *node = self.result.solver.node_of(Target::Place(copy, 0));
+                Level { source, copy, element, top: depth == 0, is_deep }
+            });
+            if is_deep {
+                self.result.solver.flow(&[*node], &[source]);
+            }
+            *node = self.result.solver.node_of(Target::Place(copy, 0));
+            if same.is_none() {
+                levels.push(Level { source, copy, element, top: depth == 0, is_deep });
+                let elements = self.load(source, element);
+                let elements = self.copy(elements, element, depth + 1, levels);
                 self.store(*node, element, &elements);
             }
         }

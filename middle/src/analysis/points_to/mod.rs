@@ -50,6 +50,8 @@ pub struct Level {
     pub element: TypeId,
     /// It is in the value itself, and not in an element of another row.
     pub top: bool,
+    /// It stands for all the deep rows with such elements.
+    is_deep: bool,
 }
 
 impl PointsTo {
@@ -159,6 +161,15 @@ impl PointsTo {
 
     pub fn levels(&self, id: FunctionId, copy: Value) -> &[Level] {
         &self.levels[&(id, copy)]
+    }
+
+    /// The names and routines, at any depth, in what a `Freeze` or an `Own` would copy. A copy has the same ones.
+    pub fn uncopied(&self, program: &Program, id: FunctionId, copy: Value) -> Vec<Node> {
+        let leaves =
+            self.kinds(program, program.functions[id].ty(copy)).into_iter().zip(self.nodes(id, copy));
+        let inner = self.levels(id, copy).iter().flat_map(|level| &self.solver.objects[level.copy].cells);
+        let all = leaves.map(|(kind, &node)| (kind, node)).chain(inner.copied());
+        all.filter(|(kind, _)| matches!(kind, Kind::Name | Kind::Routine)).map(|(_, node)| node).collect()
     }
 
     /// The elements that a `CopyRow` copies, or the storage that an `Append` extends and that which it makes.

@@ -62,9 +62,14 @@ impl Lowerer<'_> {
     }
 
     fn leads_to_names(&self, mode: ModeId) -> bool {
-        match self.mode(mode) {
-            Mode::Ref(_) | Mode::Proc { .. } => true,
-            other => other.parts().into_iter().any(|part| self.leads_to_names(part)),
+        // Unions can lead to one mode in very many ways.
+        let (mut waiting, mut seen) = (vec![mode], rustc_hash::FxHashSet::default());
+        while let Some(mode) = waiting.pop() {
+            match self.mode(mode) {
+                Mode::Ref(_) | Mode::Proc { .. } => return true,
+                other => waiting.extend(other.parts().into_iter().filter(|&part| seen.insert(part))),
+            }
         }
+        false
     }
 }

@@ -186,7 +186,7 @@ impl Judge<'_> {
         }
         let (program, points_to, function) = (self.program, self.points_to, &self.program.functions[id]);
         let storage: Vec<Node> = self.levels(place).iter().map(|level| level.source).collect();
-        let holders = lifetimes.holders(&[freeze], &storage, |op| matches!(op, Op::Own { .. }))?;
+        let holders = lifetimes.holders((&[freeze], false), &storage, |op| matches!(op, Op::Own { .. }))?;
         // Storage that is made after the value was frozen is none of its own.
         let is_later =
             |address| generator(function, address).is_some_and(|made| lifetimes.precedes(freeze, made));
@@ -252,7 +252,7 @@ impl Judge<'_> {
             return false;
         };
         let stops = |op: &Op| matches!(op, Op::Own { .. }) || !by_values && matches!(op, Op::Freeze { .. });
-        let holders = lifetimes.holders(&origins.makers, &tops, stops);
+        let holders = lifetimes.holders((&origins.makers, true), &tops, stops);
         holders.and_then(|holders| lifetimes.window(copy, &holders)).is_some_and(|window| window.empty)
     }
 

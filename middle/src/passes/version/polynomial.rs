@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 /// The guard makes sure that no variable of a polynomial is larger than this, so that none overflows.
 pub const LARGEST_VARIABLE: i128 = 1 << 30;
 const MOST_TERMS: usize = 8;
+const MOST_FACTORS: usize = 6;
 
 /// For each product of variables, in order, its coefficient.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -50,6 +51,10 @@ impl Polynomial {
     }
 
     pub fn times(&self, other: &Self) -> Option<Self> {
+        let degree = |polynomial: &Self| polynomial.0.keys().map(Vec::len).max().unwrap_or(0);
+        if degree(self) + degree(other) > MOST_FACTORS {
+            return None;
+        }
         self.0.iter().try_fold(Self::default(), |sum, (term, &factor)| {
             let longer = other.0.iter().map(|(more, &coefficient)| {
                 let mut term = [&term[..], more].concat();

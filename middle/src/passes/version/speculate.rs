@@ -42,7 +42,7 @@ pub fn run(program: &mut Program, analyses: &mut Analyses) -> bool {
     for (id, function) in program.functions.iter() {
         let dominators = Dominators::new(function);
         let heads = Loops::new(function, &dominators).heads;
-        let examine = |head| examine(program, analyses, id, head, &dominators.predecessors[head]);
+        let examine = |head| examine(program, analyses, id, head, &dominators);
         found.push((id, heads.into_iter().filter_map(examine).collect::<Vec<_>>()));
     }
     found.retain(|(_, candidates)| !candidates.is_empty());
@@ -62,10 +62,12 @@ fn examine(
     analyses: &Analyses,
     id: FunctionId,
     head: Block,
-    predecessors: &[Block],
+    dominators: &Dominators,
 ) -> Option<Candidate> {
     let (function, types) = (&program.functions[id], &program.types);
-    let (&[entrance, latch], data) = (predecessors, &function.blocks[head]) else { return None };
+    let (&[entrance, latch], data) = (&dominators.predecessors[head][..], &function.blocks[head]) else {
+        return None;
+    };
     let Terminator::Branch { condition, then, .. } = data.terminator else { return None };
     let Op::Compare(Comparison::Less, counter, to) = *function.op(condition) else { return None };
     let position = data.parameters.iter().position(|&parameter| parameter == counter)?;
@@ -73,6 +75,7 @@ fn examine(
     let steps = matches!(*function.op(*passed.get(position)?), Op::Binary(BinaryOp::Add(_), a, b) if a == counter && function.integer(b) == Some(1));
     let fixed = !body.contains(&to) && !data.parameters.contains(&to);
     if then != latch
+        || dominators.predecessors[latch] != [head]
         || function.blocks[latch].instructions != [passed[position]]
         || !steps
         || !fixed

@@ -14,7 +14,7 @@ use crate::compile::{self, Checked};
 use crate::files::{Files, is_same_file};
 use crate::foreign::{self, Language};
 use crate::inputs::Inputs;
-use crate::link::Link;
+use crate::link::{self, Link};
 use crate::objects::{self, Holder, Origin};
 use crate::output;
 use crate::packets::{Packets, Whole};
@@ -90,8 +90,7 @@ impl Job<'_> {
         let own = checked.as_ref().map(|checked| compile::translate(checked, self, None)).transpose()?;
 
         let scratch = &Scratch::new(reporter)?;
-        let mut objects =
-            Vec::from_iter(own.map(|own| scratch.write("program.o", &own, reporter)).transpose()?);
+        let mut objects = link::write_parts(&own.unwrap_or_default(), scratch, reporter)?;
         if !inputs.foreign.is_empty() {
             let compiler = foreign::Compiler { input, code, cpu, wants_dependencies, scratch, reporter };
             objects.extend(self.timed("foreign sources", || compiler.compile(&inputs.foreign, files))?);
@@ -177,10 +176,11 @@ impl Job<'_> {
         })?;
         let bytes = match request.emit {
             Some(Emit::Interface) => objects::interface_file(&checked.manifest),
-            Some(kind) => compile::translate(&checked, self, Some(kind))?,
+            Some(kind) => compile::translate(&checked, self, Some(kind))?.concat(),
             None => {
                 let origin = Origin { source, holes: checked.holes() };
-                objects::with_record(compile::translate(&checked, self, None)?, &checked.manifest, &origin)
+                let object = link::join(compile::translate(&checked, self, None)?, reporter)?;
+                objects::with_record(object, &checked.manifest, &origin)
             }
         };
         Ok(Product { bytes, default_path })

@@ -47,15 +47,15 @@ pub fn options(input: &Input) -> frontend::Options {
     input.options()
 }
 
-/// An object, or the text of a later stage.
-pub fn translate(checked: &Checked, job: &Job, emit: Option<Emit>) -> Outcome<Vec<u8>> {
+/// Objects that belong together, or the one text of a later stage.
+pub fn translate(checked: &Checked, job: &Job, emit: Option<Emit>) -> Outcome<Vec<Vec<u8>>> {
     let Job { input, code, reporter, .. } = *job;
     reporter.progress("optimizing the MIR");
     let options =
         middle::Options { checked: !code.unchecked, foreign_int: input.foreign_int, debug: code.debug };
     let mut program = job.timed("lower", || middle::lower(&checked.program, &checked.sources, &options));
     if emit == Some(Emit::Layout) {
-        return Ok(program.layouts().to_string().into_bytes());
+        return Ok(vec![program.layouts().to_string().into_bytes()]);
     }
     let options = middle::passes::Options {
         optimize: code.optimization > 0,
@@ -65,7 +65,7 @@ pub fn translate(checked: &Checked, job: &Job, emit: Option<Emit>) -> Outcome<Ve
     };
     job.tell_times(&middle::passes::run(&mut program, &options));
     let output = match emit {
-        Some(Emit::Mir) => return Ok(program.to_string().into_bytes()),
+        Some(Emit::Mir) => return Ok(vec![program.to_string().into_bytes()]),
         Some(Emit::Llvm) => Output::Ir,
         Some(Emit::Asm) => Output::Assembly,
         _ => Output::Object,
@@ -86,7 +86,8 @@ pub fn translate(checked: &Checked, job: &Job, emit: Option<Emit>) -> Outcome<Ve
         if matches!(error, Error::UnknownCpu(_)) { reported.for_usage() } else { reported }
     })?;
     job.tell_times(&compiled.timings);
-    Ok(compiled.bytes)
+    std::mem::forget(program);
+    Ok(compiled.pieces)
 }
 
 /// `A68LLVM_LIMITS` lowers the limits of the analyses, to test that no result depends on them.

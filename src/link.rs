@@ -286,3 +286,24 @@ fn users(said: &str, symbol: &str) -> String {
     let places: BTreeSet<&str> = places.map(|place| place.trim_start_matches("./")).collect();
     format!("it is used at {}", Vec::from_iter(places).join(", "))
 }
+
+/// The objects into which the back end has divided one program.
+pub fn write_parts(parts: &[Vec<u8>], scratch: &Scratch, reporter: &Reporter) -> Outcome<Vec<PathBuf>> {
+    let name = |number| if number == 0 { "program.o".into() } else { format!("program{number}.o") };
+    parts.iter().enumerate().map(|(number, part)| scratch.write(&name(number), part, reporter)).collect()
+}
+
+/// One object of such parts.
+pub fn join(mut parts: Vec<Vec<u8>>, reporter: &Reporter) -> Outcome<Vec<u8>> {
+    if parts.len() == 1 {
+        return Ok(parts.remove(0));
+    }
+    let scratch = &Scratch::new(reporter)?;
+    let (mut command, joined) = (tool::C.command(scratch), scratch.path().join("joined.o"));
+    command.args(["-r", "-nostdlib", "-o"]).arg(&joined).args(write_parts(&parts, scratch, reporter)?);
+    let done = tool::C.run(&mut command, "join the parts of a large object", reporter)?;
+    let object = std::fs::read(joined).ok().filter(|_| done.status.success());
+    object.ok_or_else(|| {
+        reporter.fail(Diagnostic::error("the parts of the object cannot be joined").note(tool::said(&done)))
+    })
+}

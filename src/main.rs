@@ -40,11 +40,14 @@ const LEAST_STACK: usize = 32 << 20;
 /// As in `rustc`.
 const INTERNAL_FAULT: u8 = 101;
 
+/// It replaces `malloc` for LLVM too, whose threads would otherwise spend a quarter of their time there.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let command = arguments::parse();
     let reporter = Reporter::new(command.message_format());
     report_panics(&reporter);
-    tune_allocator();
     thread::scope(|scope| {
         let mut stack = STACK.min(address_space() / 4).max(LEAST_STACK);
         let compiler = loop {
@@ -92,15 +95,6 @@ fn report_panics(reporter: &Reporter) {
             usual(panic);
         }
     }));
-}
-
-/// A thread's own arena grows a page at a time, each with a system call; the first arena need not.
-fn tune_allocator() {
-    // SAFETY: these only change settings, and there is no other thread yet.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1);
-        libc::mallopt(libc::M_TOP_PAD, 4 << 20);
-    }
 }
 
 /// What `ulimit -v` allows.

@@ -45,8 +45,15 @@ pub fn run(request: &Run, reporter: &Reporter) -> Outcome<()> {
 /// All that a build depends on, apart from the contents of the files that it reads.
 fn key(request: &Run, reporter: &Reporter) -> Option<String> {
     let Sighting::Stamp(compiler) = Sighting::stamp(&env::current_exe().ok()?) else { return None };
-    let variables =
-        [tool::C.variable, tool::FORTRAN.variable, "PATH", "LIBRARY_PATH", "CPATH", "C_INCLUDE_PATH"];
+    let variables = [
+        tool::C.variable,
+        tool::FORTRAN.variable,
+        "PATH",
+        "LIBRARY_PATH",
+        "CPATH",
+        "C_INCLUDE_PATH",
+        "A68LLVM_LIMITS",
+    ];
     // A home folder may be shared between machines.
     let processor = llvm_backend::host_cpu();
     let surroundings =

@@ -17,7 +17,9 @@ pub fn object(manifests: &[&Manifest]) -> Result<Option<Vec<u8>>, llvm_backend::
     if program.globals.is_empty() {
         return Ok(None);
     }
-    Ok(Some(llvm_backend::compile(&program, &Default::default(), llvm_backend::Output::Object)?.bytes))
+    Ok(Some(
+        llvm_backend::compile(&program, &Default::default(), llvm_backend::Output::Object)?.pieces.remove(0),
+    ))
 }
 
 /// As the runtime's `pragmats` reads them.

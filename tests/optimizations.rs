@@ -69,7 +69,7 @@ fn optimized(text: &str, level: u8) -> Program {
 
 fn llvm(program: &Program) -> String {
     let options = llvm_backend::Options { level: 2, ..Default::default() };
-    String::from_utf8(llvm_backend::compile(program, &options, Output::Ir).unwrap().bytes).unwrap()
+    String::from_utf8(llvm_backend::compile(program, &options, Output::Ir).unwrap().pieces.concat()).unwrap()
 }
 
 /// An instruction of the line.

@@ -11,7 +11,8 @@
 //! | `name.args` | the program's arguments, one a line |
 //! | `name.env` | its environment, as `NAME=value` lines |
 //!
-//! A program runs in an empty folder at -O0 and at -O2, and again at -O2 with collections forced.
+//! A program runs in an empty folder at -O0 and at -O2, and again at -O2 with collections forced, and with
+//! the limits of the analyses so low that it passes them all.
 //! One of several packets is also built object by object, and must then do the same.
 //! Examples that have a `.out` are run in the same way. `A68LLVM` names another compiler to test, and
 //! `BLESS=1` writes the `.out`, `.err` and `.warn` that differ; read them before committing them.
@@ -30,6 +31,7 @@ use libtest_mimic::{Arguments, Failed, Trial};
 /// Only there to end a test that hangs.
 const MOST_SECONDS: u32 = 120;
 const FORCED_COLLECTIONS: &[(&str, &str)] = &[("A68_COLLECT_EVERY", "1"), ("A68_COLLECT_LIMIT", "500")];
+const LOW_LIMITS: &[(&str, &str)] = &[("A68LLVM_LIMITS", "1")];
 
 fn main() -> ExitCode {
     let topics = entries(Path::new("tests")).into_iter().filter(|path| path.is_dir());
@@ -71,7 +73,7 @@ impl Program {
         let scratch = tempfile::tempdir()?;
         let executable = scratch.path().join("program");
         for level in ["-O0", "-O2"] {
-            let built = self.build(level, &executable)?;
+            let built = self.build(level, &[], &executable)?;
             if !built.status.success() {
                 // Diagnostics do not depend on the level, so this is the whole test.
                 return self.judge(&built, &format!("the build at {level}"), level == "-O0");
@@ -82,6 +84,9 @@ impl Program {
             self.judge(&self.run(&executable, &[])?, &format!("the run at {level}"), level == "-O0")?;
         }
         self.judge(&self.run(&executable, FORCED_COLLECTIONS)?, "the run with collections forced", false)?;
+        let built = self.build("-O2", LOW_LIMITS, &executable)?;
+        let done = if built.status.success() { self.run(&executable, &[])? } else { built };
+        self.judge(&done, "the program built with low limits", false)?;
         self.test_apart(&executable)
     }
 
@@ -103,9 +108,9 @@ impl Program {
         Ok(())
     }
 
-    fn build(&self, level: &str, executable: &Path) -> Result<Output, Failed> {
+    fn build(&self, level: &str, variables: &[(&str, &str)], executable: &Path) -> Result<Output, Failed> {
         let mut command = compiler()?;
-        command.current_dir(self.source.parent().ok_or("no folder")?);
+        command.current_dir(self.source.parent().ok_or("no folder")?).envs(variables.iter().copied());
         command.args(["build", level]).arg(self.source.file_name().ok_or("no name")?);
         finish(command.args(self.text("flags").split_whitespace()).arg("-o").arg(executable))
     }

@@ -53,7 +53,7 @@ impl<'ctx> Unit<'ctx, '_> {
             (Constant::Row { base, uppers }, _) => {
                 let strides = self.program.constant_strides(*base, uppers);
                 let dimensions = uppers.iter().zip(strides).flat_map(|(&upper, stride)| [0, upper, stride]);
-                let base = self.globals[*base].as_pointer_value().into();
+                let base = self.globals[base].as_pointer_value().into();
                 [base].into_iter().chain(dimensions.map(|word| self.word(word).into())).collect()
             }
             _ => {
@@ -75,9 +75,9 @@ impl<'ctx> Unit<'ctx, '_> {
                 .into(),
             // SAFETY: MIR's real constants are decimal numerals.
             Constant::Real(ref text) => unsafe { ty.into_float_type().const_float_from_string(text) }.into(),
-            Constant::Global(global) => self.globals[global].as_pointer_value().into(),
+            Constant::Global(global) => self.globals[&global].as_pointer_value().into(),
             Constant::Function(function) => {
-                self.functions[function].as_global_value().as_pointer_value().into()
+                self.functions[&function].as_global_value().as_pointer_value().into()
             }
             Constant::Site(site) => self.site(site).into(),
             Constant::Zero => ty.const_zero(),

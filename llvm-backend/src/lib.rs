@@ -11,8 +11,10 @@ mod debug;
 mod giants;
 mod layout;
 mod machine;
+mod parts;
 mod roots;
 mod signature;
+mod translate;
 mod unit;
 
 pub use machine::host_cpu;
@@ -21,8 +23,10 @@ use inkwell::context::Context;
 use inkwell::support::LLVMString;
 use machine::Machine;
 use middle::mir::Program;
-use std::fmt;
+use parts::{Division, Part};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
+use std::{fmt, thread};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -44,7 +48,9 @@ pub enum Output {
 }
 
 pub struct Compiled {
-    pub bytes: Vec<u8>,
+    /// One text, or the objects that together make the program.
+    pub pieces: Vec<Vec<u8>>,
+    /// Summed over the pieces.
     pub timings: Vec<(&'static str, Duration)>,
 }
 
@@ -55,14 +61,60 @@ pub enum Error {
     Llvm(String),
 }
 
+/// LLVM recurses deeply on large functions.
+const STACK: usize = 64 << 20;
+
 pub fn compile(program: &Program, options: &Options, output: Output) -> Result<Compiled, Error> {
+    // A text is one module, so that it can be read and handed to LLVM's tools.
+    let division =
+        parts::divide(program, if output == Output::Object { program.limits.part } else { usize::MAX });
+    // The largest go first, so that no core is left with one at the end.
+    let mut order: Vec<usize> = (0..division.parts.len()).collect();
+    order.sort_by_key(|&index| std::cmp::Reverse(division.parts[index].size));
+    let next = AtomicUsize::new(0);
+    let work = || -> Vec<(usize, Emit<Compiled>)> {
+        let taken = std::iter::from_fn(|| order.get(next.fetch_add(1, Ordering::Relaxed)).copied());
+        taken
+            .map(|index| (index, compile_part(program, &division, &division.parts[index], options, output)))
+            .collect()
+    };
+    let cores = if order.len() > 1 { thread::available_parallelism().map_or(1, usize::from) } else { 1 };
+    let mut done = thread::scope(|scope| {
+        // If a thread cannot be had, the others do its work.
+        let start = |_| thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work).ok();
+        let helpers: Vec<_> = (1..cores.min(order.len())).filter_map(start).collect();
+        let mut done = work();
+        for helper in helpers {
+            done.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        done
+    });
+    done.sort_by_key(|part| part.0);
+    let mut compiled = done.into_iter().map(|part| part.1);
+    let first = compiled.next().expect("there is at least one part")?;
+    compiled.try_fold(first, |mut all, part| {
+        let Compiled { pieces, timings } = part?;
+        all.pieces.extend(pieces);
+        all.timings.iter_mut().zip(timings).for_each(|(sum, (_, time))| sum.1 += time);
+        Ok(all)
+    })
+}
+
+fn compile_part(
+    program: &Program,
+    division: &Division,
+    part: &Part,
+    options: &Options,
+    output: Output,
+) -> Emit<Compiled> {
     let mut timings = Vec::new();
     let mut start = Instant::now();
     let mut lap = |name| timings.push((name, std::mem::replace(&mut start, Instant::now()).elapsed()));
 
     let mut machine = Machine::new(options)?;
     let context = Context::create();
-    let module = unit::translate(&context, &machine, program, options, output == Output::Ir)?;
+    let module =
+        translate::part(&context, &machine, program, (division, part), options, output == Output::Ir)?;
     if cfg!(debug_assertions) {
         module.verify()?;
     }
@@ -75,12 +127,12 @@ pub fn compile(program: &Program, options: &Options, output: Output) -> Result<C
     allocation::open_code(&context, &machine, &module)?;
     lap("optimize");
     if has_giant {
-        // The choice of a register allocator is for the whole module.
+        // The choice of a register allocator is for the whole module, which is why a giant has a part to itself.
         machine = Machine::new(&Options { level: 0, ..options.clone() })?;
     }
     let bytes = machine.write(&module, output)?;
     lap("write");
-    Ok(Compiled { bytes, timings })
+    Ok(Compiled { pieces: vec![bytes], timings })
 }
 
 impl fmt::Display for Error {

@@ -44,11 +44,13 @@ fn host() -> (String, String) {
 /// Asks more gain of vectors in straight code. Loading two words of a descriptor or a routine at once saves little,
 /// and stalls if they have just been stored one by one.
 /// Also starts each innermost loop on a cache line: checks keep it from being unrolled, so straddling two costs much.
+/// And keeps a routine with much storage on the stack out of its callers, which may be recursive.
 fn tune() {
     static TUNED: Once = Once::new();
     let words = [
         c"a68llvm".as_ptr(),
         c"-slp-threshold=4".as_ptr(),
+        c"-inline-max-stacksize=4096".as_ptr(),
         c"-x86-experimental-pref-innermost-loop-alignment=6".as_ptr(),
     ];
     // SAFETY: the words are constants that end in NUL, and no thread gets on to LLVM's passes until this is done.

@@ -17,8 +17,9 @@ declare void @a68_release(ptr nocapture) nounwind willreturn nocallback nosync m
 declare noalias nonnull align 16 ptr @a68.new(ptr, i64) #0 allockind("alloc,zeroed")
 
 declare void @a68_copy_row(ptr nocapture readonly, ptr nocapture readonly, i64, i64) nounwind nocallback nosync
-; It writes elements too, but only past the end of every row.
-declare void @a68_append(ptr, ptr nocapture, ptr nocapture readonly, i64, i64) nounwind nocallback nosync memory(read, argmem: readwrite, inaccessiblemem: readwrite)
+declare void @a68_copy_vector(ptr nocapture, i64, ptr nocapture readonly, i64, i64, i64) nounwind nocallback nosync memory(argmem: readwrite, inaccessiblemem: readwrite)
+; It writes characters too, so each call is tagged with their region.
+declare void @a68_append(ptr, ptr nocapture, ptr nocapture readonly, i64, i64) nounwind nocallback nosync
 
 attributes #0 = { nounwind willreturn nocallback nosync memory(inaccessiblemem: readwrite) "alloc-family"="a68" }
 

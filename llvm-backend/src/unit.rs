@@ -1,11 +1,13 @@
-//! One LLVM module from one MIR program: its declarations, and what the functions' bodies share.
+//! One LLVM module: its declarations, and what the functions' bodies share.
 
 use crate::debug::DebugInfo;
 use crate::layout::Layouts;
 use crate::machine::Machine;
+use crate::parts::{Division, Part, Symbol};
 use crate::signature::{Signature, assumptions};
-use crate::{Emit, Options, body};
+use crate::{Emit, Options};
 use cranelift_entity::PrimaryMap;
+use inkwell::GlobalVisibility;
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
@@ -25,13 +27,22 @@ pub struct Unit<'ctx, 'mir> {
     pub debug: DebugInfo<'ctx, 'mir>,
     /// Whether someone will read the names of values and blocks.
     pub readable: bool,
-    pub functions: PrimaryMap<FunctionId, FunctionValue<'ctx>>,
+    pub functions: FxHashMap<FunctionId, FunctionValue<'ctx>>,
     pub externals: PrimaryMap<ExternalId, FunctionValue<'ctx>>,
-    pub globals: PrimaryMap<GlobalId, GlobalValue<'ctx>>,
+    pub globals: FxHashMap<GlobalId, GlobalValue<'ctx>>,
     pub sites: RefCell<FxHashMap<SourcePlace, PointerValue<'ctx>>>,
     pub files: RefCell<FxHashMap<u32, PointerValue<'ctx>>>,
     attributes: RefCell<FxHashMap<String, Vec<Attribute>>>,
     tags: RefCell<FxHashMap<Region, MetadataValue<'ctx>>>,
+}
+
+/// Where a symbol's name is known.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Seen<'a> {
+    Everywhere,
+    /// With this after it.
+    InParts(&'a str),
+    Here,
 }
 
 /// LLVM calls these of its own accord, also with `f`, `l` or `f128` after them, so no routine may take their names.
@@ -39,89 +50,104 @@ const LIBRARY: &str = "main memcpy memmove memset memcmp bcmp strlen floor ceil 
     nearbyint sqrt cbrt fabs fmin fmax fmod copysign sin cos tan sincos exp exp2 exp10 log log2 log10 pow ldexp \
     puts putchar fputs fputc fwrite";
 
-pub fn translate<'ctx>(
-    context: &'ctx Context,
-    machine: &Machine,
-    program: &Program,
-    options: &Options,
-    readable: bool,
-) -> Emit<Module<'ctx>> {
-    let module = machine.parse(context, include_str!("runtime.ll"))?;
-    let mut unit = Unit {
-        context,
-        machine,
-        program,
-        module: &module,
-        layouts: Layouts::new(context, &program.types),
-        debug: DebugInfo::new(context, machine, &module, program, options)?,
-        readable,
-        functions: PrimaryMap::new(),
-        externals: PrimaryMap::new(),
-        globals: PrimaryMap::new(),
-        sites: RefCell::default(),
-        files: RefCell::default(),
-        attributes: RefCell::default(),
-        tags: RefCell::default(),
-    };
-    unit.declare()?;
-    for variable in program.variables.values() {
-        if let mir::Reach::Global(global) = variable.reach {
-            unit.debug.declare_global(variable, unit.globals[global]);
-        }
+impl<'ctx, 'mir> Unit<'ctx, 'mir> {
+    pub fn new(
+        context: &'ctx Context,
+        machine: &'mir Machine,
+        program: &'mir Program,
+        module: &'mir Module<'ctx>,
+        options: &Options,
+        readable: bool,
+    ) -> Emit<Self> {
+        Ok(Self {
+            context,
+            machine,
+            program,
+            module,
+            layouts: Layouts::new(context, &program.types),
+            debug: DebugInfo::new(context, machine, module, program, options)?,
+            readable,
+            functions: FxHashMap::default(),
+            externals: PrimaryMap::new(),
+            globals: FxHashMap::default(),
+            sites: RefCell::default(),
+            files: RefCell::default(),
+            attributes: RefCell::default(),
+            tags: RefCell::default(),
+        })
     }
-    for function in program.functions.keys() {
-        body::translate(&unit, function)?;
-    }
-    if let Some(entry) = program.entry {
-        unit.define_main(entry)?;
-    }
-    unit.debug.finish();
-    drop(unit);
-    Ok(module)
-}
 
-impl<'ctx> Unit<'ctx, '_> {
     /// Names that other objects know come first, so that it is the others that give way in a clash.
-    fn declare(&mut self) -> Emit {
+    pub fn declare(&mut self, division: &Division, part: &Part) -> Emit {
         let program = self.program;
-        let mut functions = FxHashMap::default();
-        let mut globals = FxHashMap::default();
-        for linkage in [mir::Linkage::Exported, mir::Linkage::Internal] {
-            for (id, function) in program.functions.iter().filter(|(_, function)| function.linkage == linkage)
-            {
-                functions.insert(id, self.declare_function(function)?);
+        let is_known = |symbol| match symbol {
+            Symbol::Function(id) => program.functions[id].linkage == mir::Linkage::Exported,
+            Symbol::Global(id) => {
+                program.globals[id].linkage == mir::Linkage::Exported || program.globals[id].initial.is_none()
             }
-            if linkage == mir::Linkage::Exported {
-                let externals = program.externals.values().map(|external| self.declare_external(external));
-                self.externals = externals.collect::<Emit<_>>()?;
+        };
+        let (known, own): (Vec<Symbol>, _) = part.declared.iter().partition(|&&symbol| is_known(symbol));
+        let (functions, globals): (Vec<Symbol>, _) =
+            known.into_iter().partition(|symbol| matches!(symbol, Symbol::Function(_)));
+        functions.into_iter().try_for_each(|symbol| self.declare_symbol(symbol, part, Seen::Everywhere))?;
+        let externals = program.externals.values().map(|external| self.declare_external(external));
+        self.externals = externals.collect::<Emit<_>>()?;
+        globals.into_iter().try_for_each(|symbol| self.declare_symbol(symbol, part, Seen::Everywhere))?;
+        own.into_iter().try_for_each(|symbol| {
+            let seen =
+                if division.shared.contains(&symbol) { Seen::InParts(&division.suffix) } else { Seen::Here };
+            self.declare_symbol(symbol, part, seen)
+        })
+    }
+
+    fn declare_symbol(&mut self, symbol: Symbol, part: &Part, seen: Seen) -> Emit {
+        let is_defined = part.defined.contains(&symbol);
+        let name = |name: &str| match seen {
+            Seen::Everywhere => name.into(),
+            // The assembler keeps names such as `.text` for itself.
+            Seen::InParts(suffix) if name.starts_with('.') => format!("own{name}{suffix}"),
+            Seen::InParts(suffix) => own_name(name) + suffix,
+            Seen::Here => own_name(name),
+        };
+        let (declared, own_linkage) = match symbol {
+            Symbol::Function(id) => {
+                let function = &self.program.functions[id];
+                let declared = self.declare_function(function, &name(&function.name), is_defined)?;
+                self.functions.insert(id, declared);
+                (declared.as_global_value(), Linkage::Internal)
             }
-            for (id, global) in program.globals.iter() {
-                if (global.linkage == mir::Linkage::Internal && global.initial.is_some())
-                    == (linkage == mir::Linkage::Internal)
+            Symbol::Global(id) => {
+                let global = &self.program.globals[id];
+                let declared = self.declare_global(global, &name(&global.name), is_defined);
+                if seen == Seen::Here
+                    && global.constant
+                    && matches!(global.initial, Some(mir::Constant::Bytes(_)))
                 {
-                    globals.insert(id, self.declare_global(global));
+                    declared.set_unnamed_address(UnnamedAddress::Global);
                 }
+                self.globals.insert(id, declared);
+                (declared, if global.constant { Linkage::Private } else { Linkage::Internal })
             }
-        }
-        self.functions = program.functions.keys().map(|id| functions[&id]).collect();
-        self.globals = program.globals.keys().map(|id| globals[&id]).collect();
-        for (id, global) in program.globals.iter() {
-            if let Some(initial) = &global.initial {
-                self.globals[id].set_initializer(&self.stored_constant(initial, global.ty));
-            }
+        };
+        match seen {
+            Seen::Everywhere => {}
+            Seen::InParts(_) => declared.set_visibility(GlobalVisibility::Hidden),
+            Seen::Here => declared.set_linkage(own_linkage),
         }
         Ok(())
     }
 
-    fn declare_function(&self, function: &mir::Function) -> Emit<FunctionValue<'ctx>> {
+    fn declare_function(
+        &self,
+        function: &mir::Function,
+        name: &str,
+        is_defined: bool,
+    ) -> Emit<FunctionValue<'ctx>> {
         let signature = self.function_signature(function);
-        let declared = match function.linkage {
-            mir::Linkage::Exported => self.module.add_function(&function.name, signature.ty, None),
-            mir::Linkage::Internal => {
-                self.module.add_function(&own_name(&function.name), signature.ty, Some(Linkage::Internal))
-            }
-        };
-        self.set_apart(declared.as_global_value(), ".text");
+        let declared = self.module.add_function(name, signature.ty, None);
+        if is_defined {
+            self.set_apart(declared.as_global_value(), ".text");
+        }
         let always = format!(r#"uwtable "probe-stack"="inline-asm" {}"#, self.machine.attributes);
         self.describe(&signature, &always, |place, attribute| declared.add_attribute(place, attribute))?;
         Ok(declared)
@@ -148,19 +174,17 @@ impl<'ctx> Unit<'ctx, '_> {
         Ok(declared)
     }
 
-    fn declare_global(&self, global: &mir::Global) -> GlobalValue<'ctx> {
+    fn declare_global(&self, global: &mir::Global, name: &str, is_defined: bool) -> GlobalValue<'ctx> {
         if global.initial.is_none() {
             let function = self.module.get_function(&global.name).map(FunctionValue::as_global_value);
             if let Some(known) = function.or_else(|| self.module.get_global(&global.name)) {
                 return known;
             }
         }
-        let internal = global.linkage == mir::Linkage::Internal && global.initial.is_some();
-        let name = if internal { own_name(&global.name) } else { global.name.clone() };
-        let declared = self.module.add_global(self.layouts.stored(global.ty), None, &name);
+        let declared = self.module.add_global(self.layouts.stored(global.ty), None, name);
         declared.set_constant(global.constant);
         let section = match (&global.initial, global.constant) {
-            (None, _) => None,
+            _ if !is_defined => None,
             (_, true) if self.program.types.layout(global.ty).has_pointers => Some(".data.rel.ro"),
             (_, true) => Some(".rodata"),
             (Some(mir::Constant::Zero), false) => Some(".bss"),
@@ -168,16 +192,10 @@ impl<'ctx> Unit<'ctx, '_> {
         };
         section.into_iter().for_each(|section| self.set_apart(declared, section));
         declared.set_alignment(self.program.types.layout(global.ty).align as u32);
-        if internal {
-            declared.set_linkage(if global.constant { Linkage::Private } else { Linkage::Internal });
-        }
-        if internal && global.constant && matches!(global.initial, Some(mir::Constant::Bytes(_))) {
-            declared.set_unnamed_address(UnnamedAddress::Global);
-        }
         declared
     }
 
-    fn define_main(&self, entry: FunctionId) -> Emit {
+    pub fn define_main(&self, entry: FunctionId) -> Emit {
         let int = self.context.i32_type();
         let main = self.module.add_function(
             "main",
@@ -189,7 +207,7 @@ impl<'ctx> Unit<'ctx, '_> {
         }
         let builder = self.context.create_builder();
         builder.position_at_end(self.context.append_basic_block(main, ""));
-        let program = self.functions[entry].as_global_value().as_pointer_value().into();
+        let program = self.functions[&entry].as_global_value().as_pointer_value().into();
         let arguments: Vec<_> = main.get_param_iter().map(Into::into).chain([program]).collect();
         let status = builder.build_call(self.runtime("a68_main"), &arguments, "status")?;
         builder.build_return(Some(&status.try_as_basic_value().unwrap_basic()))?;

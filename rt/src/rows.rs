@@ -40,6 +40,25 @@ unsafe extern "C-unwind" fn a68_copy_row(to: *const u8, from: *const u8, rank: u
     }
 }
 
+/// The same for `count` elements of rows of one dimension.
+///
+/// # Safety
+/// Each base and stride leads to that many elements of `element_bytes` bytes.
+#[unsafe(no_mangle)]
+unsafe extern "C-unwind" fn a68_copy_vector(
+    to: *mut u8,
+    to_stride: i64,
+    from: *mut u8,
+    from_stride: i64,
+    count: i64,
+    element_bytes: usize,
+) {
+    let [to, from] = [(to, to_stride), (from, from_stride)]
+        .map(|(base, stride)| Row::<1> { base, dimensions: [Dimension { before: 0, upper: count, stride }] });
+    // SAFETY: these are descriptors of the elements that the caller promises.
+    unsafe { a68_copy_row((&raw const to).cast(), (&raw const from).cast(), 1, element_bytes) }
+}
+
 /// Whether the elements follow each other without gaps, the last subscript changing fastest.
 fn is_packed(row: AnyRow, element_bytes: usize) -> bool {
     let mut bytes = element_bytes as i64;

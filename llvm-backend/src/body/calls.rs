@@ -21,7 +21,7 @@ impl<'ctx> Body<'ctx, '_> {
         let (mut passed, mut is_foreign) = (Vec::new(), false);
         let (code, signature, assumed) = match callee {
             Callee::Function(function) => {
-                let code = unit.functions[function].as_global_value().as_pointer_value();
+                let code = unit.functions[&function].as_global_value().as_pointer_value();
                 (code, unit.function_signature(&unit.program.functions[function]), "")
             }
             Callee::Routine(routine) => {

@@ -60,7 +60,7 @@ pub fn translate<'ctx, 'a>(unit: &'a Unit<'ctx, 'a>, id: FunctionId) -> Emit {
         unit,
         id,
         function,
-        llvm: unit.functions[id],
+        llvm: unit.functions[&id],
         subprogram: unit.debug.subprogram(id),
         ranges: Ranges::default(),
         slots: FxHashMap::default(),
@@ -163,7 +163,7 @@ impl<'ctx> Body<'ctx, '_> {
             Op::Member(union) => self.member(union, ty),
             Op::Reunite(union) => self.reunite(union, ty),
             Op::Routine { code, environ } => {
-                let code = self.unit.functions[code].as_global_value().as_pointer_value();
+                let code = self.unit.functions[&code].as_global_value().as_pointer_value();
                 Ok(vec![code.into(), self.scalar(environ, 0)])
             }
             Op::VirtualRoutine { code, environ } => Ok(vec![self.scalar(code, 0), self.scalar(environ, 0)]),

@@ -7,7 +7,7 @@ use cranelift_entity::SecondaryMap;
 use inkwell::IntPredicate::{EQ, SLE, SLT, ULT};
 use inkwell::basic_block::BasicBlock;
 use inkwell::values::{BasicValueEnum, IntValue, PointerValue};
-use middle::mir::{Block, Dimension, Function, Op, TypeId, Value};
+use middle::mir::{Block, Dimension, Function, Op, Region, TypeId, Value};
 
 /// The addresses that do not merely lead to a load or a store. The base of an empty row may be anywhere.
 pub(super) fn loose_addresses(function: &Function, order: &[Block]) -> SecondaryMap<Value, bool> {
@@ -105,27 +105,41 @@ impl<'ctx> Body<'ctx, '_> {
         let (size, align) = (self.unit.word(layout.size as i64), layout.align as u32);
         let (target, source) = (self.scalars(to), self.scalars(from));
         let rank = self.unit.program.types.rank(self.ty(to)).unwrap_or(1);
-        let mut after = None;
+        if rank > 1 {
+            let descriptors = [self.temporary(self.ty(to), 0)?, self.temporary(self.ty(from), 1)?];
+            self.store(descriptors[0], self.ty(to), &target, &[])?;
+            self.store(descriptors[1], self.ty(from), &source, &[])?;
+            let arguments = [
+                descriptors[0].into(),
+                descriptors[1].into(),
+                self.unit.word(rank as i64).into(),
+                size.into(),
+            ];
+            return self.call_runtime("a68_copy_row", &arguments).map(drop);
+        }
+        let count = self.length(&target)?;
+        let by_runtime = || {
+            let arguments =
+                [target[0], target[stride(0)], source[0], source[stride(0)], count.into(), size.into()];
+            self.call_runtime("a68_copy_vector", &arguments).map(drop)
+        };
         // LLVM would cut a moved block after a narrow field, and leave the pointers of the rest unaligned, where
         // the collector does not see them.
         let may_be_cut =
             !layout.has_pointers || self.unit.layouts.scalars(element).iter().all(|scalar| scalar.bytes >= 8);
-        if rank == 1 && self.unit.machine.level > 0 && may_be_cut {
-            let packed =
-                self.builder.build_and(self.is_packed(&target, size)?, self.is_packed(&source, size)?, "")?;
-            let (slow, done) = self.likely(packed)?;
-            let bytes = self.builder.build_int_mul(self.length(&source)?, size, "")?;
-            self.builder.build_memmove(self.pointer(to), align, self.pointer(from), align, bytes)?;
-            self.join(done, slow)?;
-            after = Some(done);
+        if self.unit.machine.level == 0 || !may_be_cut {
+            return by_runtime();
         }
-        let descriptors = [self.temporary(self.ty(to), 0)?, self.temporary(self.ty(from), 1)?];
-        self.store(descriptors[0], self.ty(to), &target, &[])?;
-        self.store(descriptors[1], self.ty(from), &source, &[])?;
-        let arguments =
-            [descriptors[0].into(), descriptors[1].into(), self.unit.word(rank as i64).into(), size.into()];
-        self.call_runtime("a68_copy_row", &arguments)?;
-        after.map_or(Ok(()), |done| self.join(done, done))
+        let packed =
+            self.builder.build_and(self.is_packed(&target, size)?, self.is_packed(&source, size)?, "")?;
+        let is_sure = packed.get_zero_extended_constant() == Some(1);
+        let branches = if is_sure { None } else { Some(self.likely(packed)?) };
+        let bytes = self.builder.build_int_mul(count, size, "")?;
+        self.builder.build_memmove(self.pointer(to), align, self.pointer(from), align, bytes)?;
+        let Some((slow, done)) = branches else { return Ok(()) };
+        self.join(done, slow)?;
+        by_runtime()?;
+        self.join(done, done)
     }
 
     pub(super) fn reserve(&self, variable: Value, buffer: Value, count: Value) -> Emit {
@@ -142,6 +156,9 @@ impl<'ctx> Body<'ctx, '_> {
             (self.pointer(variable), self.ty(tail) == TypeId::I8, self.scalars(tail));
         let offset = |scalar: usize| 8 * scalar as u64;
         let count = if character { one } else { self.length(&tail)? };
+        if self.unit.machine.level == 0 {
+            return self.append_by_runtime(variable, &tail, count, None);
+        }
         let length = self.load_scalar(variable, offset(upper(0)), word, descriptor)?.into_int_value();
         let capacity = self.load_scalar(variable, CAPACITY, word, descriptor)?.into_int_value();
         let longer = self.builder.build_int_add(length, count, "")?;
@@ -169,24 +186,36 @@ impl<'ctx> Body<'ctx, '_> {
 
         // The runtime gets a copy of the descriptor, so that the variable itself can live in registers.
         let copy = self.temporary(TypeId::STRING, 0)?;
-        let (mut source, mut step) = (tail[0], one.into());
-        if character {
-            source = self.temporary(TypeId::I8, 0)?.into();
-            self.store_scalar(source.into_pointer_value(), 0, tail[0], None)?;
-        } else {
-            step = tail[stride(0)];
-        }
         let words = || (0..=CAPACITY).step_by(8).map(|at| (at, if at == 0 { base.get_type() } else { word }));
         for (at, ty) in words() {
             self.store_scalar(copy, at, self.load_scalar(variable, at, ty, descriptor)?, None)?;
         }
-        self.call_runtime(
-            "a68_append",
-            &[self.site_pointer().into(), copy.into(), source, count.into(), step],
-        )?;
+        self.append_by_runtime(copy, &tail, count, elements)?;
         for (at, ty) in words() {
             self.store_scalar(variable, at, self.load_scalar(copy, at, ty, None)?, descriptor)?;
         }
         self.join(done, done)
+    }
+
+    fn append_by_runtime(
+        &mut self,
+        variable: PointerValue<'ctx>,
+        tail: &[BasicValueEnum<'ctx>],
+        count: IntValue<'ctx>,
+        elements: Option<&Region>,
+    ) -> Emit {
+        let (source, step) = match *tail {
+            [character] => {
+                let source = self.temporary(TypeId::I8, 0)?;
+                self.store_scalar(source, 0, character, None)?;
+                (source.into(), self.unit.word(1).into())
+            }
+            _ => (tail[0], tail[stride(0)]),
+        };
+        self.call_runtime(
+            "a68_append",
+            &[self.site_pointer().into(), variable.into(), source, count.into(), step],
+        )?;
+        self.tag(self.here().get_last_instruction(), elements)
     }
 }

@@ -12,11 +12,13 @@ pub struct Limits {
     pub search: usize,
     /// The same for a search that is made at many instructions.
     pub glance: usize,
+    /// The instructions in one of the parts into which the back end divides a large program.
+    pub part: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { targets: 96, cells: 496, search: 4000, glance: 400 }
+        Self { targets: 96, cells: 496, search: 4000, glance: 400, part: 2500 }
     }
 }
 
@@ -29,6 +31,7 @@ impl Limits {
             cells: size.saturating_mul(size).min(usual.cells),
             search: size.saturating_mul(10).min(usual.search),
             glance: size.saturating_mul(3).min(usual.glance),
+            part: size.saturating_mul(60).min(usual.part),
         }
     }
 }

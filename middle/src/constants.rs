@@ -1,17 +1,20 @@
 //! Works out the plain values that are known at compile time.
 
-use crate::frames::Home;
 use crate::mir::Constant;
-use cranelift_entity::SecondaryMap;
 use frontend::modes::{Mode, ModeId};
 use frontend::typed::{DeclarationId, Denotation, Environ, Primitive, Program, UnitId, UnitKind};
 
 /// The yield of `unit`, if elaborating it could neither fail nor do anything else.
-pub fn plain(program: &Program, homes: &SecondaryMap<DeclarationId, Home>, unit: UnitId) -> Option<Constant> {
+/// `known` gives the declarations that are constants.
+pub fn plain(
+    program: &Program,
+    known: &impl Fn(DeclarationId) -> Option<Constant>,
+    unit: UnitId,
+) -> Option<Constant> {
     let unit = &program.units[prelude_source(program, unit)];
     let apply = |operator: UnitId, operands: &[UnitId]| {
         let name = builtin(program, operator)?;
-        let operands = operands.iter().map(|&operand| plain(program, homes, operand));
+        let operands = operands.iter().map(|&operand| plain(program, known, operand));
         fold(program, name, &operands.collect::<Option<Vec<_>>>()?, unit.mode)
     };
     match &unit.kind {
@@ -20,10 +23,7 @@ pub fn plain(program: &Program, homes: &SecondaryMap<DeclarationId, Home>, unit:
         UnitKind::Denotation(Denotation::Integer(value)) => Some(Constant::Int(value.cast_signed())),
         UnitKind::Denotation(Denotation::Real(text)) => Some(Constant::Real(text.clone())),
         UnitKind::Applied { declaration, environ: Environ::Lexical | Environ::Invocation { .. } } => {
-            match &homes[*declaration] {
-                Home::Constant(constant) => Some(constant.clone()),
-                _ => None,
-            }
+            known(*declaration)
         }
         UnitKind::Call { routine, arguments } => apply(*routine, arguments),
         UnitKind::Widen { operand, by } => apply(program.prelude[by], &[*operand]),

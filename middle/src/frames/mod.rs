@@ -9,6 +9,7 @@ mod survey;
 
 pub use sharing::Root;
 
+use crate::constants;
 use crate::mir::Constant;
 use cranelift_entity::SecondaryMap;
 use frontend::modes::Mode;
@@ -85,6 +86,15 @@ impl<'a> Plan<'a> {
             Self { program, ranges, homes, variables, early, exposed, declared_as, virtuals, generated };
         survey::run(&mut plan);
         plan
+    }
+
+    /// The yield of `unit`, if it is a plain value that is known at compile time.
+    pub fn constant(&self, unit: UnitId) -> Option<Constant> {
+        let known = |declaration| match &self.homes[declaration] {
+            Home::Constant(constant) => Some(constant.clone()),
+            _ => None,
+        };
+        constants::plain(self.program, &known, unit)
     }
 
     pub fn parent(&self, range: RangeId) -> Option<RangeId> {

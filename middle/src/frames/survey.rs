@@ -1,7 +1,7 @@
 //! Fills in the plan by one walk of the typed tree, in the order of elaboration.
 
 use super::{Home, Plan, RangeKind, Root};
-use crate::constants::{self, prelude_source};
+use crate::constants::prelude_source;
 use cranelift_entity::SecondaryMap;
 use frontend::typed::{
     DeclarationId, Denotation, Environ, ModuleCall, Phrase, Program, RangeId, RoutineId, UnitId, UnitKind,
@@ -208,7 +208,7 @@ impl<'a> Survey<'a, '_> {
         if self.is_reached_early(range) {
             return;
         }
-        if let Some(constant) = constants::plain(self.program, &self.plan.homes, source) {
+        if let Some(constant) = self.plan.constant(source) {
             self.plan.homes[declaration] = Home::Constant(constant);
         } else if let UnitKind::Denotation(Denotation::String(_)) = self.program.units[source].kind {
             self.plan.homes[declaration] = Home::Alias(source);

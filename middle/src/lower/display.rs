@@ -134,7 +134,7 @@ impl Lowerer<'_> {
                 let (content, from) = (self.constant_of(operand)?, self.mode_of(operand));
                 self.constant_item(content, from, kind)
             }
-            _ => constants::plain(self.program, &self.plan.homes, unit),
+            _ => self.plan.constant(unit),
         }
     }
 

@@ -8,7 +8,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use frontend::genie_options::Presets;
 
-use crate::genie;
+/// The name under which the binary takes Genie's command line at once.
+pub const GENIE: &str = "a68g";
 
 pub const VERSION: &str = match cfg!(feature = "llvm22") {
     true => concat!(env!("CARGO_PKG_VERSION"), " (LLVM 22)"),
@@ -18,11 +19,11 @@ pub const VERSION: &str = match cfg!(feature = "llvm22") {
 /// Ends the process with status 2 on wrong usage.
 pub fn parse() -> Command {
     let mut line: Vec<OsString> = std::env::args_os().collect();
-    if line.first().is_some_and(|name| Path::new(name).file_name() == Some(genie::NAME.as_ref())) {
+    if line.first().is_some_and(|name| Path::new(name).file_name() == Some(GENIE.as_ref())) {
         return Command::A68g { line };
     }
     match line.get(1) {
-        Some(word) if word == genie::NAME => Command::A68g { line: line.split_off(1) },
+        Some(word) if word == GENIE => Command::A68g { line: line.split_off(1) },
         Some(word) if is_script(word) => {
             let Command::Run(run) = with_defaults("run", word.as_ref()) else {
                 unreachable!("it was asked for")
@@ -161,14 +162,15 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn options(&self) -> frontend::Options {
+    pub fn options(&self) -> packets::Options {
         // clap has let through only words that parse.
-        frontend::Options {
+        let reading = frontend::Options {
             stropping: self.stropping.as_deref().and_then(|word| word.parse().ok()),
             dialect: self.dialect.as_deref().and_then(|word| word.parse().ok()),
             like: self.like.as_deref().and_then(|word| word.parse().ok()),
             presets: self.presets,
-        }
+        };
+        packets::Options { reading, foreign_int: self.foreign_int }
     }
 }
 

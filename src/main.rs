@@ -1,38 +1,21 @@
-//! The `a68llvm` command: all of the compiler's input and output.
+//! The `a68llvm` command: all that the compiler prints, writes and runs.
 //!
 //! Promises: the status is 0 when done, 1 for faults in the input, and 2 for wrong usage.
 
-#[path = "../rt/src/abi.rs"]
-mod abi;
-mod archives;
 mod arguments;
-mod build;
 mod cache;
-mod compile;
-mod elf;
-mod files;
-mod foreign;
-mod generate;
-mod genie;
-mod hooks;
-mod inputs;
-mod interface;
+mod commands;
+mod job;
 mod link;
-mod objects;
-mod output;
-mod packets;
 mod report;
-mod run;
-mod scratch;
-mod settled;
-mod tool;
+mod system;
 
 use std::process::ExitCode;
 use std::thread;
 
-use arguments::Command;
+use commands::obey;
 use frontend::diagnostic::Diagnostic;
-use report::{Outcome, Reporter};
+use report::Reporter;
 
 /// The stages recurse over the program's nesting, which the parser limits. This is only address space.
 const STACK: usize = 1 << 30;
@@ -70,17 +53,6 @@ fn main() -> ExitCode {
             Err(_) => ExitCode::from(INTERNAL_FAULT),
         }
     })
-}
-
-fn obey(command: &Command, reporter: &Reporter) -> Outcome<()> {
-    match command {
-        Command::Build(request) => build::build(request, reporter),
-        Command::Run(request) => run::run(request, reporter),
-        Command::Check(input) => build::check(input, reporter),
-        Command::Interface(input) => interface::print(input, reporter),
-        Command::A68g { line } => genie::obey(line, reporter),
-        Command::Generate { kind } => output::print(&generate::text(*kind), reporter),
-    }
 }
 
 fn report_panics(reporter: &Reporter) {

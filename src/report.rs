@@ -10,6 +10,7 @@ use std::{env, thread};
 
 use frontend::diagnostic::Diagnostic;
 use frontend::source::Sources;
+use packets::{Checked, Faults, Report};
 
 use crate::arguments::MessageFormat;
 
@@ -72,6 +73,21 @@ impl Reporter {
     pub fn report(&self, diagnostics: &[Diagnostic], sources: &Sources) -> Outcome<()> {
         diagnostics.iter().for_each(|diagnostic| self.print(diagnostic, sources));
         if diagnostics.iter().any(Diagnostic::is_error) { Err(Reported { status: 1 }) } else { Ok(()) }
+    }
+
+    /// Prints why packets were refused.
+    pub fn refuse(&self, faults: Faults) -> Reported {
+        for Report { sources, diagnostics } in &faults.reports {
+            diagnostics.iter().for_each(|diagnostic| self.print(diagnostic, sources));
+        }
+        Reported { status: 1 }
+    }
+
+    /// Prints all that checking has found, and goes on if there is no error.
+    pub fn accept(&self, checked: Result<Checked, Faults>) -> Outcome<Checked> {
+        let checked = checked.map_err(|faults| self.refuse(faults))?;
+        self.report(&checked.warnings, &checked.sources)?;
+        Ok(checked)
     }
 
     /// Prints an error that has no place in a source.
@@ -167,14 +183,4 @@ fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
 fn write(text: &str) {
     // With standard error gone, the status is all that is left to tell.
     let _ = stderr().write_all(text.as_bytes());
-}
-
-/// The system's words for an error, without Rust's "(os error 2)".
-pub fn cause(error: &std::io::Error) -> String {
-    let text = error.to_string();
-    let mut text = text.split(" (os error").next().unwrap_or_default().to_string();
-    if let Some(initial) = text.get_mut(..1) {
-        initial.make_ascii_lowercase();
-    }
-    text
 }

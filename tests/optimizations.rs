@@ -2,7 +2,8 @@
 //!
 //! A comment such as `# -O2: no subscript, overflow #` says what the code of its line has and has not at that level.
 
-use frontend::source::{NoFiles, RawFile};
+use frontend::loader::NoFiles;
+use frontend::source::RawFile;
 use llvm_backend::Output;
 use middle::mir::{
     BinaryOp, Callee, Check, Dominators, Function, FunctionId, Op, Overflow, Placement, Program, Site,
@@ -59,7 +60,7 @@ fn folder() -> std::path::PathBuf {
 
 fn optimized(text: &str, level: u8) -> Program {
     let file = RawFile { name: "test.a68".into(), bytes: text.into() };
-    let analyzed = frontend::analyze(vec![file], &Default::default(), &mut NoFiles);
+    let analyzed = frontend::analyze(vec![file], &Default::default(), Default::default(), &mut NoFiles);
     let options = middle::Options::default();
     let mut program =
         middle::lower(&analyzed.program.expect("it has no errors"), &analyzed.sources, &options);

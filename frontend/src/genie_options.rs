@@ -126,12 +126,12 @@ pub fn number(text: &str) -> Option<u64> {
 /// The digits that the value of `precision` asks for, if they are within the limit.
 pub fn precision(text: &str) -> Option<u32> {
     let digits = number(text)?.try_into().ok()?;
-    (1..=crate::syntax::limits::PRECISION).contains(&digits).then_some(digits)
+    (1..=crate::limits::PRECISION).contains(&digits).then_some(digits)
 }
 
 /// The words and the quoted strings of a pragmat, or of a file of options.
 pub fn items(mut text: &str) -> Vec<&str> {
-    let separates = |c: char| crate::syntax::is_blank(c) || c == '=' || c == ',';
+    let separates = |c: char| crate::characters::is_blank(c) || c == '=' || c == ',';
     let mut items = Vec::new();
     loop {
         text = text.trim_start_matches(separates);

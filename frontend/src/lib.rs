@@ -1,18 +1,24 @@
 //! From ALGOL 68 text to a typed tree.
 //!
-//! Needs: a large stack, since the parser and the checker recurse as deeply as `syntax::limits` allows.
+//! [`analyze`] is the way in. [`parse`] stops at the lossless trees, for tools that want the syntax.
+//!
+//! Needs: a large stack, since the parser and the checker recurse as deeply as `limits` allows.
 //! Promises: any input gives a result and diagnostics. All further input comes through the [`Loader`].
 
 pub mod ast;
+mod characters;
 pub mod check;
 pub mod diagnostic;
 pub mod format;
 pub mod genie_options;
 pub mod interface;
 pub mod like;
+pub mod limits;
+pub mod loader;
 pub mod modes;
 pub mod prelude;
 pub mod source;
+mod stropping;
 pub mod syntax;
 pub mod typed;
 
@@ -20,9 +26,10 @@ use ast::Ast;
 use diagnostic::Diagnostic;
 use interface::{Compiled, Linking, Manifest};
 use like::{Habits, Like};
-use source::{Loader, RawFile, Sources};
+use loader::Loader;
+use source::{RawFile, Sources};
+pub use stropping::{Dialect, Stropping};
 use syntax::Forest;
-pub use syntax::{Dialect, Stropping};
 
 /// How to read source text. What is not given is taken from each text itself.
 #[derive(Clone, Copy, Debug, Default)]
@@ -74,55 +81,25 @@ pub struct Dump {
 }
 
 /// Parses and checks the packets of `files`, and those of the modules that they call.
-pub fn analyze(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) -> Analyzed {
-    analyze_with(files, options, Linking::default(), loader)
-}
-
-/// Like [`analyze`], for sources that are one part of a program.
-pub fn analyze_with(
+pub fn analyze(
     files: Vec<RawFile>,
     options: &Options,
     mut linking: Linking,
     loader: &mut dyn Loader,
 ) -> Analyzed {
-    parse_with(files, std::mem::take(&mut linking.inputs), options, loader).check(linking)
+    parse(files, std::mem::take(&mut linking.inputs), options, loader).lower().check(linking)
 }
 
-/// Parses the prelude, the packets of `files`, and those of the modules that they call.
-pub fn parse(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) -> Parsed {
-    parse_with(files, Vec::new(), options, loader)
-}
-
-/// Like [`parse`], in the presence of the modules and holes of `compiled`.
-pub fn parse_with(
+/// Parses the prelude, the packets of `files` and those of the modules that they call, in the presence of the
+/// modules and holes of `compiled`.
+pub fn parse<'a>(
     files: Vec<RawFile>,
     compiled: Vec<Compiled>,
     options: &Options,
-    loader: &mut dyn Loader,
-) -> Parsed {
-    let mut parsed = with_forest(files, compiled, options, loader, |forest| forest.lower());
-    prelude::set_overrides_apart(&mut parsed.ast);
-    parsed
-}
-
-pub fn dump_tokens(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) -> Dump {
-    with_forest(files, Vec::new(), options, loader, |forest| forest.dump_tokens())
-}
-
-/// The lossless syntax tree of each file.
-pub fn dump_tree(files: Vec<RawFile>, options: &Options, loader: &mut dyn Loader) -> Dump {
-    with_forest(files, Vec::new(), options, loader, |forest| forest.dump_trees())
-}
-
-fn with_forest<T>(
-    files: Vec<RawFile>,
-    compiled: Vec<Compiled>,
-    options: &Options,
-    loader: &mut dyn Loader,
-    finish: impl FnOnce(Forest) -> T,
-) -> T {
+    loader: &'a mut dyn Loader,
+) -> Forest<'a> {
     let options = options.for_files(&files);
-    finish(Forest::parse(&prelude::text_with(&options.habits()), files, compiled, &options, loader))
+    Forest::parse(&prelude::text_with(&options.habits()), files, compiled, &options, loader)
 }
 
 impl Parsed {

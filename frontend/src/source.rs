@@ -1,4 +1,4 @@
-//! Source texts, places in them, and the interface through which further texts are asked for.
+//! Source texts, and places in them.
 //!
 //! Promises: a text is valid UTF-8, whatever its file's encoding. LF, CR LF and CR each end a line.
 
@@ -6,8 +6,6 @@ mod encoding;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use serde::{Deserialize, Serialize};
-
-use crate::interface::Compiled;
 
 /// One text among the [`Sources`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -54,40 +52,9 @@ pub struct Position {
 /// A file as the driver read it.
 #[derive(Clone, Debug)]
 pub struct RawFile {
-    /// The path that messages show, and that the [`Loader`] gets back as `from`.
+    /// The path that messages show, and that the loader gets back as `from`.
     pub name: String,
     pub bytes: Vec<u8>,
-}
-
-/// What the loader found under a module's name.
-#[derive(Clone, Debug)]
-pub enum Found {
-    Source(RawFile),
-    Compiled(Compiled),
-}
-
-/// The front end's only way to the outside. `from` is the name of the file that asks.
-pub trait Loader {
-    /// The file that `PR include "path" PR` or `PR read "path" PR` means, or why it cannot be read.
-    /// One file must get one name, however the path spells it.
-    fn include(&mut self, path: &str, from: &str) -> Result<RawFile, String>;
-
-    /// The file that should declare the module `name` (in capitals), which no packet at hand declares.
-    /// `Ok(None)` says that there is none, and `Err` why the one that was found cannot be read.
-    fn module(&mut self, name: &str, from: &str) -> Result<Option<Found>, String>;
-}
-
-/// A loader for texts that stand alone.
-pub struct NoFiles;
-
-impl Loader for NoFiles {
-    fn include(&mut self, _: &str, _: &str) -> Result<RawFile, String> {
-        Err("there is no such file".to_string())
-    }
-
-    fn module(&mut self, _: &str, _: &str) -> Result<Option<Found>, String> {
-        Ok(None)
-    }
 }
 
 /// All the texts of one compilation.

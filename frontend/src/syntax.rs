@@ -14,7 +14,6 @@ mod fault;
 mod kind;
 mod lexer;
 mod library;
-pub mod limits;
 mod lower;
 mod outline;
 mod parser;
@@ -35,11 +34,11 @@ use rustc_hash::FxHashSet;
 use crate::ast::{Ast, Name};
 use crate::diagnostic::Diagnostic;
 use crate::interface::Compiled;
-use crate::source::{FileId, Loader, RawFile};
-use crate::{Dump, Options, Parsed};
+use crate::loader::Loader;
+use crate::source::{FileId, RawFile};
+use crate::{Dump, Options, Parsed, limits, prelude};
 use fault::{Fault, Wanted};
 pub use kind::Kind;
-pub(crate) use lexer::is_blank;
 use reader::{Reader, Stream};
 pub use stropping::{Dialect, Stropping, is_reserved};
 pub use tree::SyntaxNode;
@@ -59,7 +58,7 @@ impl<'a> Forest<'a> {
         prelude: &str,
         files: Vec<RawFile>,
         compiled: Vec<Compiled>,
-        options: &'a Options,
+        options: &Options,
         loader: &'a mut dyn Loader,
     ) -> Forest<'a> {
         let mut reader = Reader::new(compiled, options, loader);
@@ -102,6 +101,7 @@ impl<'a> Forest<'a> {
             }
         }
         ast.names = lexicon.names;
+        prelude::set_overrides_apart(&mut ast);
         Parsed { sources, ast, compiled, diagnostics, can_be_checked: faults.allows_checking() }
     }
 

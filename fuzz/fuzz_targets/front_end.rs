@@ -5,7 +5,8 @@
 
 use frontend::Options;
 use frontend::interface::Linking;
-use frontend::source::{NoFiles, RawFile};
+use frontend::loader::NoFiles;
+use frontend::source::RawFile;
 use frontend::syntax::Forest;
 use fuzz::{SMALL_PRELUDE, finish, on_large_stack};
 

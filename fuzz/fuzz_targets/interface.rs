@@ -8,7 +8,8 @@
 use std::sync::LazyLock;
 
 use frontend::interface::{Compiled, Linking, Manifest, check_link};
-use frontend::source::{NoFiles, RawFile};
+use frontend::loader::NoFiles;
+use frontend::source::RawFile;
 use frontend::syntax::Forest;
 use frontend::{Analyzed, Options};
 use fuzz::{SMALL_PRELUDE, finish, on_large_stack};

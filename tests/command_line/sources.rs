@@ -25,7 +25,7 @@ fn a_long_formula_and_a_long_display_compile() {
 
 #[test]
 fn the_deepest_nesting_that_is_taken_compiles() {
-    let depth = frontend::syntax::limits::NESTING - 10;
+    let depth = frontend::limits::NESTING - 10;
     let program =
         format!("INT a := 1; {}print (whole (a, 0)){}", "(a = 1 | ".repeat(depth), ")".repeat(depth));
     assert_eq!(Project::new(&[("deep.a68", &program)]).succeeds("a68llvm run deep.a68"), "1");

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Checker;
 use super::declarers::{Outline, Victal};
 use super::fault::{Fault, Warning};
-use super::nest::{DefinitionId, ScopeId};
+use super::nest::{Bounds, DefinitionId, ScopeId};
 use crate::ast::{self, DeclarationKind, Declarer, DeclarerId};
 use crate::modes::{Field, Mode, ModeId};
 use crate::source::Span;
@@ -16,14 +16,6 @@ use crate::typed::{DeclarationId, Denotation, Environ, Phrase, UnitId, UnitKind}
 
 /// More constant bounds than this are not repeated at each use of a mode.
 const MOST_CONSTANTS: usize = 64;
-
-/// How the user of a mode indication gets its bounds.
-#[derive(Clone)]
-pub enum Bounds {
-    Constants(Vec<i64>),
-    /// A `PROC` that yields them, in the range of the mode declaration.
-    Routine(DeclarationId),
-}
 
 enum Bound {
     Constant(i64),

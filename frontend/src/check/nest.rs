@@ -8,7 +8,6 @@ use std::ops::{Index, IndexMut};
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use super::bounds::Bounds;
 use crate::ast::{self, Indicator, Name};
 use crate::interface::Role;
 use crate::modes::ModeId;
@@ -323,3 +322,11 @@ macro_rules! index {
     )*};
 }
 index!(ScopeId => scopes: Scope, DefinitionId => definitions: Definition);
+
+/// How the user of a mode indication gets its bounds.
+#[derive(Clone)]
+pub enum Bounds {
+    Constants(Vec<i64>),
+    /// A `PROC` that yields them, in the range of the mode declaration.
+    Routine(DeclarationId),
+}

@@ -5,8 +5,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::{Content, Interface, Item, Meaning, ModeBounds, RangeKind, Role, Subject};
+use crate::modes::ClassId;
 use crate::modes::{ModeId, Modes};
-use crate::typed::ClassId;
 
 pub struct Listing {
     pub text: String,

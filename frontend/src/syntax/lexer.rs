@@ -17,12 +17,13 @@ use super::kind::Kind;
 use super::stropping::{self, Dialect, Stropping};
 use super::token::{Lexicon, Token};
 use crate::Options;
+use crate::characters::is_blank;
 use crate::like::Habits;
 use crate::source::{FileId, Span};
 use formats::Nest;
 use marks::Mark;
 pub use marks::is_genies_symbol;
-pub use pragments::{Settings, nested_comment_length};
+pub use pragments::Settings;
 pub use words::Vocabulary;
 
 pub struct Lexed {
@@ -242,7 +243,3 @@ impl<'a> Lexer<'a> {
 
 /// The ^Z with which CP/M and DOS editors end a file.
 const END_OF_FILE_MARK: u8 = 0x1a;
-
-pub fn is_blank(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{1a}' | '\u{200b}' | '\u{2060}' | '\u{feff}')
-}

@@ -7,11 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::fault::Fault;
 use super::kind::Kind;
 use super::ranges::{Bold, Ranges};
-use super::reader::{Reader, Stream, defined_words};
-use super::token::Token;
+use super::reader::{Reader, Stream};
+use super::token::{Token, defined_words};
 use crate::ast::{Indicator, Name};
 use crate::interface::{self, Compiled, Interface, Subject};
-use crate::source::Found;
+use crate::loader::Found;
 
 #[derive(Default)]
 pub struct Library {

@@ -8,13 +8,13 @@ use super::fault::{Fault, Faults};
 use super::kind::Kind;
 use super::lexer::{self, Context, Settings, Vocabulary};
 use super::stropping::{Dialect, Stropping};
-use super::token::{Lexicon, STANDARD_MODES, Token};
+use super::token::{Lexicon, STANDARD_MODES, Token, defined_words};
 use super::{dialects, limits, refinements};
 use crate::Options;
-use crate::ast::Name;
 use crate::interface::Compiled;
 use crate::like::Habits;
-use crate::source::{FileId, Loader, RawFile, Sources, Span};
+use crate::loader::Loader;
+use crate::source::{FileId, RawFile, Sources, Span};
 
 /// One file that is not included in another.
 pub struct Stream {
@@ -49,7 +49,7 @@ struct Expansion {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(compiled: Vec<Compiled>, options: &'a Options, loader: &'a mut dyn Loader) -> Reader<'a> {
+    pub fn new(compiled: Vec<Compiled>, options: &Options, loader: &'a mut dyn Loader) -> Reader<'a> {
         let (sources, faults, regimes, by_name, standard) = Default::default();
         Reader {
             sources,
@@ -122,7 +122,14 @@ impl<'a> Reader<'a> {
         let end = Token { borrowed: true, ..Token::new(Kind::EndOfText, Span { start: end.end, ..end }) };
         refinements::apply(&mut stream.tokens, &self.lexicon, &mut self.faults);
         if file != FileId::PRELUDE {
-            dialects::apply(&mut stream, self);
+            match stream.dialect {
+                Dialect::Gnu => {
+                    dialects::drop_word_sizes(&mut stream.tokens, &self.lexicon, &self.sources, &self.regimes)
+                }
+                Dialect::Genie => {
+                    dialects::add_opening_labels(&mut stream.tokens, &self.lexicon, &mut self.faults)
+                }
+            }
         }
         stream.tokens.push(end);
         stream
@@ -199,12 +206,4 @@ impl<'a> Reader<'a> {
         expansion.bytes += self.sources.text(file).len();
         if expansion.bytes > limits::SOURCE_BYTES { Err(Fault::SourceTooLarge) } else { Ok(Some(file)) }
     }
-}
-
-/// The bold words that stand before `=` where no operand could. Some range declares each of them.
-pub fn defined_words(tokens: &[Token]) -> impl Iterator<Item = Name> {
-    tokens.windows(3).filter_map(|window| {
-        let is_defined = window[1].kind == Kind::BoldWord && window[2].kind == Kind::Equals;
-        (is_defined && !window[0].kind.ends_unit()).then(|| window[1].name())
-    })
 }

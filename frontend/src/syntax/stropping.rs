@@ -1,59 +1,11 @@
-//! The stropping regimes and dialects, and how a text's regime is recognized.
+//! How a text's stropping regime is recognized.
 //!
 //! Promises: a text that uses reserved words in capitals as a Genie program does is taken as upper stropping.
 
-use std::str::FromStr;
-
-use serde::{Deserialize, Serialize};
-
 use super::kind::Kind;
+use crate::characters::nested_comment_length;
 use crate::genie_options::GenieOption;
-
-/// How bold words are told from tags.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Stropping {
-    /// `BEGIN INT total := 0 END`
-    Upper,
-    /// `'BEGIN' 'INT' TOTAL := 0 'END'`
-    Quote,
-    /// `.BEGIN .INT TOTAL := 0 .END`
-    Point,
-    /// `begin int total := 0 end`
-    Supper,
-}
-
-/// Whose extensions and string breaks apply.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Dialect {
-    Genie,
-    Gnu,
-}
-
-impl FromStr for Stropping {
-    type Err = String;
-
-    fn from_str(word: &str) -> Result<Stropping, String> {
-        match word {
-            "upper" => Ok(Stropping::Upper),
-            "quote" => Ok(Stropping::Quote),
-            "point" => Ok(Stropping::Point),
-            "supper" => Ok(Stropping::Supper),
-            _ => Err("expected upper, quote, point or supper".to_string()),
-        }
-    }
-}
-
-impl FromStr for Dialect {
-    type Err = String;
-
-    fn from_str(word: &str) -> Result<Dialect, String> {
-        match word {
-            "genie" => Ok(Dialect::Genie),
-            "gnu" => Ok(Dialect::Gnu),
-            _ => Err("expected genie or gnu".to_string()),
-        }
-    }
-}
+pub use crate::stropping::{Dialect, Stropping};
 
 impl Stropping {
     /// The regime that a word of a pragmat asks for.
@@ -187,7 +139,7 @@ impl<'a> Words<'a> {
                 '#' | '¢' => past(&[first]),
                 '{' => {
                     self.braces = true;
-                    super::lexer::nested_comment_length(rest).unwrap_or(rest.len())
+                    nested_comment_length(rest).unwrap_or(rest.len())
                 }
                 _ if first.is_ascii_alphabetic() => {
                     let end =

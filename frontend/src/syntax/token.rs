@@ -99,3 +99,11 @@ impl Lexicon {
         &self.literals[self.literal_ends[index - 1] as usize..self.literal_ends[index] as usize]
     }
 }
+
+/// The bold words that stand before `=` where no operand could. Some range declares each of them.
+pub fn defined_words(tokens: &[Token]) -> impl Iterator<Item = Name> {
+    tokens.windows(3).filter_map(|window| {
+        let is_defined = window[1].kind == Kind::BoldWord && window[2].kind == Kind::Equals;
+        (is_defined && !window[0].kind.ends_unit()).then(|| window[1].name())
+    })
+}

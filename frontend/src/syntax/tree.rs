@@ -7,8 +7,8 @@ use rowan::{GreenNode, GreenToken, NodeOrToken, SyntaxKind, WalkEvent};
 use rustc_hash::FxHashMap;
 
 use super::kind::Kind;
-use super::lexer::is_blank;
 use super::token::Token;
+use crate::characters::is_blank;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Algol68 {}

@@ -9,6 +9,7 @@ mod parts;
 mod prefixing;
 mod unit;
 
+pub use crate::modes::ClassId;
 pub use prefixing::{Class, ClassUse, Linkage, Module, ModuleCall};
 pub use unit::{
     Denotation, Indexer, Language, Loop, Phrase, Primitive, RuntimeEffects, Specified, Unit, UnitKind,
@@ -102,4 +103,4 @@ macro_rules! ids {
     )*};
 }
 ids!(UnitId "unit", DeclarationId "declaration", RangeId "range", RoutineId "routine");
-ids!(ModuleId "module", ClassId "class");
+ids!(ModuleId "module");

@@ -202,7 +202,8 @@ fn the_whole_prelude_is_free_of_faults() {
     for like in [Like::A68llvm, Like::A68g, Like::Ga68] {
         let messages = crate::on_large_stack(|| {
             let options = frontend::Options { like: Some(like), ..Default::default() };
-            let parsed = frontend::parse(Vec::new(), &options, &mut frontend::source::NoFiles);
+            let parsed =
+                frontend::parse(Vec::new(), Vec::new(), &options, &mut frontend::loader::NoFiles).lower();
             let faults = frontend::check::whole_prelude(&parsed.ast, &parsed.sources);
             let faults = parsed.diagnostics.iter().chain(&faults);
             faults.map(|fault| fault.render(&parsed.sources, false)).collect::<String>()

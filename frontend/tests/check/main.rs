@@ -9,12 +9,13 @@ mod messages;
 mod recursion;
 
 use frontend::interface::Linking;
-use frontend::source::{NoFiles, RawFile};
+use frontend::loader::NoFiles;
+use frontend::source::RawFile;
 use frontend::{Analyzed, Options};
 
 fn analyze_with(name: &str, text: &str, linking: Linking) -> Analyzed {
     let files = vec![RawFile { name: name.to_string(), bytes: text.into() }];
-    on_large_stack(|| frontend::analyze_with(files, &Options::default(), linking, &mut NoFiles))
+    on_large_stack(|| frontend::analyze(files, &Options::default(), linking, &mut NoFiles))
 }
 
 fn analyze(text: &str) -> Analyzed {

@@ -1,7 +1,8 @@
 //! Large programs are taken, and those past a limit get one clear message.
 
-use frontend::source::{Found, Loader, RawFile};
-use frontend::syntax::limits;
+use frontend::limits;
+use frontend::loader::{Found, Loader};
+use frontend::source::RawFile;
 
 use crate::{Folder, file, on_large_stack, parse, parse_with, titles};
 

@@ -7,7 +7,8 @@ mod messages;
 mod packets;
 mod spellings;
 
-use frontend::source::{Found, Loader, NoFiles, RawFile};
+use frontend::loader::{Found, Loader, NoFiles};
+use frontend::source::RawFile;
 use frontend::syntax::{Forest, SyntaxNode};
 use frontend::{Options, Parsed};
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use frontend::Options;
-use frontend::source::NoFiles;
+use frontend::loader::NoFiles;
 
 #[test]
 fn each_fault_has_its_message() {
@@ -17,7 +17,7 @@ fn check_folder() {
         let name = path.file_stem().unwrap().to_str().unwrap();
         let text = std::fs::read_to_string(&path).unwrap();
         let files = vec![crate::file(&format!("{name}.a68"), text.as_str())];
-        let result = frontend::analyze(files, &Options::default(), &mut NoFiles);
+        let result = frontend::analyze(files, &Options::default(), Default::default(), &mut NoFiles);
         assert!(!result.diagnostics.is_empty(), "{name} has no fault");
         let messages: Vec<_> =
             result.diagnostics.iter().map(|fault| fault.render(&result.sources, false)).collect();

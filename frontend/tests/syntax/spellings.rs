@@ -1,7 +1,7 @@
 //! Different spellings of one program give the same abstract syntax.
 
 use frontend::ast::{Denotation, Unit};
-use frontend::source::NoFiles;
+use frontend::loader::NoFiles;
 use frontend::syntax::Forest;
 use frontend::{Dialect, Options, Parsed, Stropping};
 

@@ -8,8 +8,7 @@ use std::collections::{BTreeMap, VecDeque};
 use rustc_hash::FxHashMap;
 
 use crate::ast::DeclarationKind;
-use crate::check::bounds::Bounds;
-use crate::check::nest::{Call, DefinitionId, Kind, Owner, ScopeId, Text};
+use crate::check::nest::{Bounds, Call, DefinitionId, Kind, Owner, ScopeId, Text};
 use crate::check::{Checker, Place};
 use crate::interface::{
     Content, Interface, Item, Meaning, ModeBounds, ModeEntry, RangeEntry, RangeKind, Role, Subject,

@@ -6,8 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::ast::Indicator;
-use crate::check::bounds::Bounds;
-use crate::check::nest::{Body, Call, DefinitionId, Kind, Owner, ScopeId, Text};
+use crate::check::nest::{Body, Bounds, Call, DefinitionId, Kind, Owner, ScopeId, Text};
 use crate::check::{Checker, Place};
 use crate::interface::{Content, Item, Meaning, ModeBounds, ModeEntry, RangeKind, Role, Subject};
 use crate::modes::ModeId;

@@ -3,6 +3,7 @@
 //! Promises: a pragmat item that means nothing here, such as one of Genie's options, is ignored.
 
 use super::{Fault, Kind, Lexer, Stropping};
+use crate::characters::nested_comment_length;
 use crate::genie_options::{self, GenieOption, Presets, unquoted};
 use crate::interface::Pragmats;
 use crate::like::Habits;
@@ -43,16 +44,6 @@ impl Settings {
             pragmats.find(|(pragmat, _)| !(habits.switches_assertions_in_place && is_ahead(*pragmat)));
         holding.is_none_or(|&(_, are_on)| are_on)
     }
-}
-
-/// The length of the `{ }` comment that `text` starts with, if it ends.
-pub fn nested_comment_length(text: &str) -> Option<usize> {
-    let mut depth = 0usize;
-    let last = text.bytes().position(|byte| {
-        depth = depth + usize::from(byte == b'{') - usize::from(byte == b'}');
-        depth == 0
-    });
-    last.map(|last| last + 1)
 }
 
 impl Lexer<'_> {

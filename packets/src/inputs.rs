@@ -2,18 +2,13 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use frontend::diagnostic::Diagnostic;
 use frontend::source::{RawFile, Sources};
 
-use crate::arguments::Libraries;
+use crate::faults::{Faults, cannot_read, cause};
 use crate::files::Files;
-use crate::foreign::Language;
-use crate::link::find_library;
 use crate::objects::{self, Packet};
-use crate::report::{Outcome, Reporter, cause};
 
 #[derive(Default)]
 pub struct Inputs {
@@ -28,6 +23,22 @@ pub struct Inputs {
     pub before_sources: usize,
 }
 
+/// Of a foreign source.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Language {
+    Fortran,
+    C,
+}
+
+impl Language {
+    fn of_extension(extension: &str) -> Option<Language> {
+        match &*extension.to_ascii_lowercase() {
+            "f" | "for" | "ftn" | "f90" | "f95" | "f03" | "f08" => Some(Language::Fortran),
+            _ => (extension == "c").then_some(Language::C),
+        }
+    }
+}
+
 enum Kind {
     Algol,
     Foreign(Language),
@@ -39,42 +50,40 @@ enum Kind {
 
 impl Inputs {
     /// Reads the ALGOL 68 sources, and sees that the other files can be read. A file counts once.
-    pub fn gather(paths: &[PathBuf], files: &mut Files, reporter: &Reporter) -> Outcome<Inputs> {
+    pub fn gather(paths: &[PathBuf], files: &mut Files) -> Result<Inputs, Faults> {
         let mut inputs = Inputs::default();
         let mut faults = Vec::new();
-        let mut identities = std::collections::HashSet::new();
+        let mut identities = std::collections::BTreeSet::new();
         for path in paths {
-            if fs::metadata(path).is_ok_and(|file| !identities.insert((file.dev(), file.ino()))) {
+            if files.identity(path).is_ok_and(|identity| !identities.insert(identity)) {
                 continue;
             }
             if let Err(why) = inputs.add(path, files) {
                 faults.push(cannot_read(path, &why));
             }
         }
-        reporter.report(&faults, &Sources::default())?;
-        Ok(inputs)
+        if faults.is_empty() { Ok(inputs) } else { Err(Faults::new(faults, Sources::default())) }
     }
 
     /// Reads the interfaces in the archives that `-l` finds in the folders of `-L`.
     pub fn add_archives(
         &mut self,
-        libraries: &Libraries,
+        names: &[String],
+        folders: &[PathBuf],
         files: &mut Files,
-        reporter: &Reporter,
-    ) -> Outcome<()> {
-        for name in &libraries.names {
-            let found = find_library(name, &libraries.folders, files);
+    ) -> Result<(), Faults> {
+        for name in names {
+            let found = find_library(name, folders, files);
             if let Some(path) = found.filter(|path| matches!(kind(path), Ok(Kind::Object | Kind::Archive))) {
-                self.packets.extend(
-                    objects::read_object(&path).map_err(|why| reporter.fail(cannot_read(&path, &why)))?,
-                );
+                self.packets.extend(objects::read_object(&path).map_err(|why| cannot_read(&path, &why))?);
             }
         }
         Ok(())
     }
 
     fn add(&mut self, path: &Path, files: &mut Files) -> Result<(), String> {
-        match kind(path).map_err(|error| cause(&error))? {
+        let kind = if files.is_unsaved(path) { Ok(kind_of_text(path)) } else { kind(path) };
+        match kind.map_err(|error| cause(&error))? {
             Kind::Algol => self.sources.push(files.source(path)?),
             Kind::Foreign(language) => self.foreign.push((language, path.to_path_buf())),
             Kind::Object => {
@@ -95,8 +104,18 @@ impl Inputs {
     }
 }
 
-pub fn cannot_read(path: &Path, why: &str) -> Diagnostic {
-    Diagnostic::error(format!("cannot read {}: {why}", path.display()))
+/// The library that `-l NAME` means, if it is in one of the folders of `-L`.
+pub fn find_library(name: &str, folders: &[PathBuf], files: &mut Files) -> Option<PathBuf> {
+    let names = match name.strip_prefix(':') {
+        Some(exact) => vec![exact.to_string()],
+        None => vec![format!("lib{name}.so"), format!("lib{name}.a")],
+    };
+    folders.iter().flat_map(|folder| names.iter().map(|name| folder.join(name))).find(|path| files.note(path))
+}
+
+fn kind_of_text(path: &Path) -> Kind {
+    let language = path.extension().and_then(|extension| Language::of_extension(extension.to_str()?));
+    language.map_or(Kind::Algol, Kind::Foreign)
 }
 
 fn kind(path: &Path) -> io::Result<Kind> {
@@ -122,6 +141,6 @@ fn kind(path: &Path) -> io::Result<Kind> {
         (_, "cc" | "cpp" | "cxx") => Err(io::Error::other("C++ is not compiled here; give its object")),
         // Some, like libm.so, are linker scripts.
         (_, "so") => Ok(Kind::SharedLibrary),
-        _ => Ok(Language::of_extension(extension).map_or(Kind::Algol, Kind::Foreign)),
+        _ => Ok(kind_of_text(path)),
     }
 }

@@ -8,7 +8,7 @@ use object::read::archive::ArchiveFile;
 use object::read::elf::{FileHeader, SectionHeader, Sym};
 use object::{LittleEndian as Little, U32, U64, pod};
 
-use crate::report::cause;
+use crate::faults::cause;
 
 type Header = FileHeader64<Little>;
 

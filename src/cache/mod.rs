@@ -11,11 +11,11 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use std::{env, io};
 
+use packets::{Files, Sighting};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::files::{Files, Sighting};
-use crate::output;
+use crate::system::output;
 
 /// Ends every entry, and gives the version of the format.
 const MARK: &[u8; 8] = b"a68run01";

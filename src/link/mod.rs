@@ -3,6 +3,9 @@
 //! Promises: the executable needs only libc, libm, libgcc and the libraries that it really uses. A routine
 //! that nothing defines is reported at the hole that asks for it.
 
+mod hooks;
+pub mod settled;
+
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fs;
@@ -10,31 +13,17 @@ use std::path::{Path, PathBuf};
 use std::process::Output;
 
 use frontend::diagnostic::Diagnostic;
-use frontend::source::{Sources, Span};
-use serde::{Deserialize, Serialize};
+use frontend::source::Sources;
+use packets::objects::Hole;
+use packets::{Files, cause, find_library};
 
 use crate::arguments::Libraries;
-use crate::files::Files;
-use crate::hooks::{self, Static};
-use crate::report::{Outcome, Reporter, cause};
-use crate::scratch::Scratch;
-use crate::tool::{self, as_data};
+use crate::report::{Outcome, Reporter};
+use crate::system::scratch::Scratch;
+use crate::system::tool::{self, as_data};
+use hooks::Static;
 
 static RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
-
-/// A place where the program asks for something of foreign code.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Hole {
-    /// As the program writes it.
-    pub name: String,
-    /// As the linker knows it.
-    pub symbol: String,
-    /// As `file:line:column`.
-    pub place: String,
-    /// None if the hole is in an object.
-    #[serde(skip)]
-    pub span: Option<Span>,
-}
 
 pub struct Link<'a> {
     /// Objects and archives.
@@ -244,15 +233,6 @@ fn unnamed_library(said: &str) -> Option<(&str, &str)> {
     let line = said.lines().find(|line| line.ends_with("DSO missing from command line"))?;
     let file = line.split(": error adding symbols").next()?.rsplit(['/', ' ']).next()?;
     Some((file, file.strip_prefix("lib")?.split(".so").next()?))
-}
-
-/// The library that `-l NAME` means, if it is in one of the folders of `-L`.
-pub fn find_library(name: &str, folders: &[PathBuf], files: &mut Files) -> Option<PathBuf> {
-    let names = match name.strip_prefix(':') {
-        Some(exact) => vec![exact.to_string()],
-        None => vec![format!("lib{name}.so"), format!("lib{name}.a")],
-    };
-    folders.iter().flat_map(|folder| names.iter().map(|name| folder.join(name))).find(|path| files.note(path))
 }
 
 fn absolute(path: &Path) -> PathBuf {

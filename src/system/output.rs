@@ -9,10 +9,10 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use frontend::diagnostic::Diagnostic;
+use packets::{Files, cause, is_same_file};
 
-use crate::files::{Files, is_same_file};
-use crate::report::{Outcome, Reporter, cause};
-use crate::scratch::PostponedSignals;
+use super::signals::PostponedSignals;
+use crate::report::{Outcome, Reporter};
 
 /// Permissions, before the umask.
 pub const PLAIN: u32 = 0o666;

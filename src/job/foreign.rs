@@ -10,34 +10,12 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use frontend::diagnostic::Diagnostic;
+use packets::{Files, Language};
 
 use crate::arguments::{Code, Input};
-use crate::files::Files;
 use crate::report::{Outcome, Reporter};
-use crate::scratch::Scratch;
-use crate::tool::{self, Tool, as_data};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Language {
-    Fortran,
-    C,
-}
-
-impl Language {
-    pub fn of_extension(extension: &str) -> Option<Language> {
-        match &*extension.to_ascii_lowercase() {
-            "f" | "for" | "ftn" | "f90" | "f95" | "f03" | "f08" => Some(Language::Fortran),
-            _ => (extension == "c").then_some(Language::C),
-        }
-    }
-
-    fn tool(self) -> &'static Tool {
-        match self {
-            Language::Fortran => &tool::FORTRAN,
-            Language::C => &tool::C,
-        }
-    }
-}
+use crate::system::scratch::Scratch;
+use crate::system::tool::{self, Tool, as_data};
 
 pub struct Compiler<'a> {
     pub input: &'a Input,
@@ -82,7 +60,7 @@ impl Compiler<'_> {
         let mut command = self.command(language, source);
         command.arg("-c").arg("-o").arg(object);
         let done =
-            language.tool().run(&mut command, &format!("compile {}", source.display()), self.reporter)?;
+            tool_for(language).run(&mut command, &format!("compile {}", source.display()), self.reporter)?;
         let said = tool::said(&done);
         if !done.status.success() {
             return Ok(Some(said));
@@ -95,7 +73,7 @@ impl Compiler<'_> {
     }
 
     fn command(&self, language: Language, source: &Path) -> Command {
-        let mut command = language.tool().command(self.scratch);
+        let mut command = tool_for(language).command(self.scratch);
         command.arg(format!("-O{}", self.code.optimization));
         command.args(["-fPIE", "-fasynchronous-unwind-tables", "-ffunction-sections", "-ffp-contract=off"]);
         command.args(self.code.debug.then_some("-g"));
@@ -126,6 +104,13 @@ impl Compiler<'_> {
             }
             None => files.distrust(source),
         }
+    }
+}
+
+fn tool_for(language: Language) -> &'static Tool {
+    match language {
+        Language::Fortran => &tool::FORTRAN,
+        Language::C => &tool::C,
     }
 }
 

@@ -11,13 +11,12 @@ use std::{env, fs};
 use frontend::Stropping;
 use frontend::diagnostic::Diagnostic;
 use frontend::genie_options::{self, GenieOption, Presets};
+use packets::cause;
 
-use crate::arguments::{self, Command, Input};
-use crate::report::{Outcome, Reporter, cause};
-use crate::{build, files, output, run};
-
-/// The name under which the binary takes Genie's command line at once.
-pub const NAME: &str = "a68g";
+use super::{build, run};
+use crate::arguments::{self, Command, GENIE, Input};
+use crate::report::{Outcome, Reporter};
+use crate::system::{memory, output};
 
 const HELP: &str = include_str!("genie-help.txt");
 const EXTENSIONS: [&str; 5] = ["a68", "a68g", "algol", "algol68", "algol68g"];
@@ -41,10 +40,10 @@ pub fn obey(line: &[OsString], reporter: &Reporter) -> Outcome<()> {
             return Err(reporter.fail(Diagnostic::error("--compile needs a source file")).for_usage());
         }
         Some(Source::Unit(text)) => {
-            let file = files::in_memory(files::UNIT, text).map_err(|error| {
+            let file = memory::in_memory(packets::UNIT, text).map_err(|error| {
                 reporter.fail(Diagnostic::error(format!("cannot keep the unit: {}", cause(&error))))
             })?;
-            (files::path_of(&file), Some(file))
+            (memory::path_of(&file), Some(file))
         }
         None if wishes.wants_version => return Ok(()),
         None => {
@@ -58,7 +57,7 @@ pub fn obey(line: &[OsString], reporter: &Reporter) -> Outcome<()> {
         _ => "run",
     };
     let set = |input: &mut Input| {
-        input.like = Some(NAME.into());
+        input.like = Some(GENIE.into());
         input.stropping = wishes.quote_stropping.then(|| "quote".into());
         input.presets = wishes.presets;
     };

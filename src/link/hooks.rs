@@ -2,9 +2,10 @@
 
 use std::ffi::OsString;
 
-use crate::elf;
+use packets::elf;
+
 use crate::report::{Outcome, Reporter};
-use crate::scratch::Scratch;
+use crate::system::scratch::Scratch;
 
 macro_rules! object {
     ($name:literal) => {

@@ -6,65 +6,38 @@
 use std::collections::BTreeMap;
 use std::ffi::CStr;
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
-use std::os::fd::{AsRawFd, FromRawFd};
+use std::io::{self, Read};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use frontend::source::RawFile;
-use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::report::cause;
+use crate::faults::cause;
+use crate::overlay::Overlay;
+use crate::sighting::Sighting;
 
-const LARGEST_SOURCE: u64 = frontend::syntax::limits::SOURCE_BYTES as u64;
+const LARGEST_SOURCE: u64 = frontend::limits::SOURCE_BYTES as u64;
 /// The name of the file in memory that holds a unit from the command line.
 pub const UNIT: &CStr = c"a68llvm-unit";
 
 pub struct Files<'a> {
     folders: &'a [PathBuf],
+    overlay: Option<&'a Overlay>,
     seen: BTreeMap<PathBuf, Sighting>,
-    /// The one name of each source that has been read, by device and inode.
-    names: BTreeMap<(u64, u64), String>,
+    /// The one name of each source that has been read.
+    names: BTreeMap<Identity, String>,
     /// The path behind each name, which differs from it if it is not UTF-8.
     paths: BTreeMap<String, PathBuf>,
     /// For each included file, the outermost source that first included it.
     includers: BTreeMap<String, String>,
 }
 
-/// What was at a path.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Sighting {
-    Absent,
-    /// A hash of the bytes that were read.
-    Contents(u128),
-    /// A hash of the times, size and inode of a file that some other program reads.
-    Stamp(u128),
-    /// A pipe or a device, which would not say the same again.
-    Fleeting,
-}
-
-impl Sighting {
-    pub fn still_holds(self, path: &Path) -> bool {
-        match self {
-            Sighting::Contents(hash) => {
-                path.is_file() && fs::read(path).is_ok_and(|bytes| xxh3_128(&bytes) == hash)
-            }
-            Sighting::Absent | Sighting::Stamp(_) => Sighting::stamp(path) == self,
-            Sighting::Fleeting => false,
-        }
-    }
-
-    pub fn stamp(path: &Path) -> Sighting {
-        match fs::metadata(path) {
-            Ok(file) if file.is_file() => {
-                let times = (file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec());
-                Sighting::Stamp(xxh3_128(format!("{:?}", (times, file.ino(), file.len())).as_bytes()))
-            }
-            Ok(file) if !file.is_dir() => Sighting::Fleeting,
-            _ => Sighting::Absent,
-        }
-    }
+/// What makes two paths one source.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Identity {
+    Saved { device: u64, inode: u64 },
+    Unsaved(PathBuf),
 }
 
 impl<'a> Files<'a> {
@@ -72,10 +45,31 @@ impl<'a> Files<'a> {
     pub fn new(folders: &'a [PathBuf]) -> Files<'a> {
         Files {
             folders,
+            overlay: None,
             seen: BTreeMap::new(),
             names: BTreeMap::new(),
             paths: BTreeMap::new(),
             includers: BTreeMap::new(),
+        }
+    }
+
+    /// Takes sources from `overlay` where it has them.
+    pub fn with_overlay(self, overlay: &'a Overlay) -> Files<'a> {
+        Files { overlay: Some(overlay), ..self }
+    }
+
+    pub(crate) fn is_unsaved(&self, path: &Path) -> bool {
+        self.unsaved(path).is_some()
+    }
+
+    fn unsaved(&self, path: &Path) -> Option<(&'a Path, &'a str)> {
+        self.overlay?.get(path)
+    }
+
+    pub(crate) fn identity(&self, path: &Path) -> io::Result<Identity> {
+        match self.unsaved(path) {
+            Some((path, _)) => Ok(Identity::Unsaved(path.to_path_buf())),
+            None => fs::metadata(path).map(|file| Identity::Saved { device: file.dev(), inode: file.ino() }),
         }
     }
 
@@ -85,16 +79,12 @@ impl<'a> Files<'a> {
     }
 
     fn read_source(&mut self, path: &Path) -> io::Result<RawFile> {
-        let file = File::open(path)?;
-        let details = file.metadata()?;
-        let mut bytes = Vec::with_capacity(details.len().min(LARGEST_SOURCE) as usize + 1);
-        if file.take(LARGEST_SOURCE + 1).read_to_end(&mut bytes)? as u64 > LARGEST_SOURCE {
-            return Err(io::Error::other(format!("a source may have at most {} MiB", LARGEST_SOURCE >> 20)));
-        }
-        let sighting =
-            if details.is_file() { Sighting::Contents(xxh3_128(&bytes)) } else { Sighting::Fleeting };
+        let (bytes, sighting) = match self.unsaved(path) {
+            Some((_, text)) => (text.into(), Sighting::Fleeting),
+            None => read_saved(path)?,
+        };
         self.seen.entry(path.to_path_buf()).or_insert(sighting);
-        let name = self.names.entry((details.dev(), details.ino())).or_insert_with(|| name_of(path));
+        let name = self.names.entry(self.identity(path)?).or_insert_with(|| name_of(path));
         self.paths.entry(name.clone()).or_insert_with(|| path.to_path_buf());
         Ok(RawFile { name: name.clone(), bytes })
     }
@@ -133,7 +123,9 @@ impl<'a> Files<'a> {
         // Genie looks in the current folder, and programs rely on that.
         let here = Path::new(path);
         let found = self.find(&[path.to_string()], &self.path(from));
-        let found = found.or_else(|| (here.is_file() || self.note(here)).then(|| here.to_path_buf()));
+        let found = found.or_else(|| {
+            (self.is_unsaved(here) || here.is_file() || self.note(here)).then(|| here.to_path_buf())
+        });
         let file = self
             .source(&found.ok_or("there is no such file beside this source or in a folder given with -I")?)?;
         let outermost = self.includers.get(from).map_or(from, String::as_str).to_string();
@@ -152,8 +144,19 @@ impl<'a> Files<'a> {
     fn find(&mut self, names: &[String], from: &Path) -> Option<PathBuf> {
         let folders = from.parent().into_iter().chain(self.folders.iter().map(PathBuf::as_path));
         let mut candidates = folders.flat_map(|folder| names.iter().map(|name| folder.join(name)));
-        candidates.find(|path| path.exists() && !path.is_dir() || self.note(path))
+        candidates.find(|path| self.is_unsaved(path) || path.exists() && !path.is_dir() || self.note(path))
     }
+}
+
+fn read_saved(path: &Path) -> io::Result<(Vec<u8>, Sighting)> {
+    let file = File::open(path)?;
+    let details = file.metadata()?;
+    let mut bytes = Vec::with_capacity(details.len().min(LARGEST_SOURCE) as usize + 1);
+    if file.take(LARGEST_SOURCE + 1).read_to_end(&mut bytes)? as u64 > LARGEST_SOURCE {
+        return Err(io::Error::other(format!("a source may have at most {} MiB", LARGEST_SOURCE >> 20)));
+    }
+    let sighting = if details.is_file() { Sighting::Contents(xxh3_128(&bytes)) } else { Sighting::Fleeting };
+    Ok((bytes, sighting))
 }
 
 /// What messages call a source.
@@ -162,23 +165,6 @@ fn name_of(path: &Path) -> String {
     let is_unit =
         path.starts_with("/proc") && fs::read_link(path).is_ok_and(|target| target == Path::new(&unit));
     if is_unit { "<command line>".into() } else { path.display().to_string() }
-}
-
-/// A file in no folder, so that nothing is left behind and nobody can replace it.
-pub fn in_memory(name: &CStr, bytes: &[u8]) -> io::Result<File> {
-    // SAFETY: the name ends in NUL, and a descriptor that is returned is ours alone.
-    let mut file = match unsafe { libc::memfd_create(name.as_ptr(), libc::MFD_CLOEXEC) } {
-        -1 => return Err(io::Error::last_os_error()),
-        // SAFETY: as above.
-        descriptor => unsafe { File::from_raw_fd(descriptor) },
-    };
-    file.write_all(bytes)?;
-    // A file that is open for writing cannot be executed.
-    File::open(path_of(&file))
-}
-
-pub fn path_of(file: &File) -> PathBuf {
-    format!("/proc/self/fd/{}", file.as_raw_fd()).into()
 }
 
 /// Whether two paths lead to one regular file.

@@ -9,23 +9,22 @@ use std::path::Path;
 use frontend::Analyzed;
 use frontend::diagnostic::Diagnostic;
 use frontend::interface::{Compiled, Linking, Manifest, Subject, check_link};
-use frontend::source::{Found, Loader, RawFile, Sources};
+use frontend::loader::{Found, Loader};
+use frontend::source::{RawFile, Sources};
 
+use crate::Options;
 use crate::archives::{needed, subjects, visible};
-use crate::arguments::Input;
-use crate::compile::{self, Checked};
+use crate::checked::Checked;
+use crate::faults::{Faults, Report, cannot_read};
 use crate::files::{Files, is_same_file};
-use crate::inputs::cannot_read;
 use crate::objects::{self, Packet};
-use crate::report::{Outcome, Reporter};
 
 /// How many sources may wait for each other's interfaces.
 const DEEPEST_SEARCH: usize = 1000;
 
-pub struct Packets<'a, 'f> {
-    input: &'a Input,
+pub struct Finder<'a, 'f> {
+    options: Options,
     files: &'a mut Files<'f>,
-    reporter: &'a Reporter,
     /// Those of the command line, and those that were found by name.
     known: Vec<Packet>,
     /// The sources that are being analyzed alone, outermost first.
@@ -43,28 +42,22 @@ pub struct Whole {
     pub compiled: Vec<Packet>,
 }
 
-impl<'a, 'f> Packets<'a, 'f> {
-    pub fn new(
-        known: Vec<Packet>,
-        input: &'a Input,
-        files: &'a mut Files<'f>,
-        reporter: &'a Reporter,
-    ) -> Self {
-        reporter.progress("checking");
+impl<'a, 'f> Finder<'a, 'f> {
+    pub fn new(known: Vec<Packet>, options: Options, files: &'a mut Files<'f>) -> Self {
         let (open, supplied, faulty) = Default::default();
-        Packets { input, files, reporter, known, open, supplied, faulty }
+        Finder { options, files, known, open, supplied, faulty }
     }
 
     /// Checks sources together, without asking that they make a whole program.
-    pub fn together(&mut self, sources: Vec<RawFile>) -> Outcome<Checked> {
+    pub fn together(&mut self, sources: Vec<RawFile>) -> Result<Checked, Faults> {
         let analyzed = self.analyze(sources, false, None);
-        compile::accept(analyzed, self.input, self.reporter)
+        Checked::new(analyzed, self.options.foreign_int)
     }
 
     /// Checks the sources, and adds what the objects need, until nothing is missing that can be found.
-    pub fn whole(&mut self, mut sources: Vec<RawFile>) -> Outcome<Whole> {
+    pub fn whole(&mut self, mut sources: Vec<RawFile>) -> Result<Whole, Faults> {
         if sources.is_empty() && self.known.is_empty() {
-            return Err(self.reporter.fail(Diagnostic::error("none of the files holds an ALGOL 68 packet")));
+            return Err(Diagnostic::error("none of the files holds an ALGOL 68 packet").into());
         }
         let (analyzed, compiled) = loop {
             let analyzed = (!sources.is_empty()).then(|| self.analyze(sources.clone(), false, None));
@@ -78,7 +71,7 @@ impl<'a, 'f> Packets<'a, 'f> {
             }
         };
         let checked =
-            analyzed.map(|analyzed| compile::accept(analyzed, self.input, self.reporter)).transpose()?;
+            analyzed.map(|analyzed| Checked::new(analyzed, self.options.foreign_int)).transpose()?;
         let own = checked.iter().map(|checked| {
             let file = checked.program_file().unwrap_or(&sources[0].name).to_string();
             Compiled { file, manifest: checked.manifest.clone() }
@@ -86,7 +79,10 @@ impl<'a, 'f> Packets<'a, 'f> {
         let all: Vec<Compiled> = own.chain(compiled.iter().map(|packet| packet.compiled.clone())).collect();
         let faults: Vec<_> =
             check_link(&all).into_iter().map(|fault| with_origins(fault, &compiled)).collect();
-        self.reporter.report(&faults, &Sources::default())?;
+        if !faults.is_empty() {
+            let warnings = checked.map(|it| Report { sources: it.sources, diagnostics: it.warnings });
+            return Err(Faults::new(faults, Sources::default()).after(warnings));
+        }
         Ok(Whole { checked, compiled })
     }
 
@@ -96,7 +92,7 @@ impl<'a, 'f> Packets<'a, 'f> {
         source: RawFile,
         mut others: Vec<RawFile>,
         imposed: Option<Compiled>,
-    ) -> Outcome<Checked> {
+    ) -> Result<Checked, Faults> {
         // They may need each other's interfaces, in any order.
         while let Some(ready) = others.iter().position(|other| self.supply(other).is_ok()) {
             let compiled = self.supplied[&others.remove(ready).name].clone();
@@ -106,19 +102,20 @@ impl<'a, 'f> Packets<'a, 'f> {
         self.open.push(source.name.clone());
         let analyzed = self.analyze(vec![source], true, imposed);
         self.open.pop();
-        if analyzed.program.is_none() {
-            // What another source could not supply may be the cause.
-            for Analyzed { diagnostics, sources, .. } in self.faulty.values() {
-                let errors: Vec<_> = diagnostics.iter().filter(|fault| fault.is_error()).cloned().collect();
-                let _ = self.reporter.report(&errors, sources);
-            }
-        }
-        compile::accept(analyzed, self.input, self.reporter)
+        // What another source could not supply may be the cause.
+        let faulty =
+            if analyzed.program.is_none() { std::mem::take(&mut self.faulty) } else { BTreeMap::new() };
+        let causes = faulty.into_values().map(|Analyzed { sources, mut diagnostics, .. }| {
+            diagnostics.retain(Diagnostic::is_error);
+            Report { sources, diagnostics }
+        });
+        Checked::new(analyzed, self.options.foreign_int).map_err(|faults| faults.after(causes))
     }
 
     fn analyze(&mut self, sources: Vec<RawFile>, alone: bool, imposed: Option<Compiled>) -> Analyzed {
+        let options = self.options.reading;
         let linking = Linking { alone, inputs: visible(&self.known), imposed };
-        frontend::analyze_with(sources, &compile::options(self.input), linking, self)
+        frontend::analyze(sources, &options, linking, self)
     }
 
     /// The interfaces of a source, or why it has none.
@@ -150,14 +147,14 @@ impl<'a, 'f> Packets<'a, 'f> {
         compiled: &[Packet],
         own: Option<&Manifest>,
         sources: &mut Vec<RawFile>,
-    ) -> Outcome<bool> {
+    ) -> Result<bool, Faults> {
         let held = subjects(own.into_iter().chain(compiled.iter().map(|packet| &packet.compiled.manifest)));
         let before = sources.len() + self.known.len();
         for packet in compiled {
             for need in packet.compiled.manifest.needs.iter().filter(|need| !held.contains(&need.subject)) {
                 let Subject::Module { name, .. } = &need.subject else { continue };
                 let Some(path) = self.files.find_module(name, &["o", "a68"], &packet.path) else { continue };
-                let unreadable = |why: String| self.reporter.fail(cannot_read(&path, &why));
+                let unreadable = |why: String| cannot_read(&path, &why);
                 if path.extension().is_some_and(|extension| extension == "o") {
                     self.read(&path).map_err(unreadable)?;
                 } else {
@@ -187,7 +184,7 @@ impl<'a, 'f> Packets<'a, 'f> {
     }
 }
 
-impl Loader for Packets<'_, '_> {
+impl Loader for Finder<'_, '_> {
     fn include(&mut self, path: &str, from: &str) -> Result<RawFile, String> {
         self.files.include(path, from)
     }

@@ -1,43 +1,7 @@
-//! Temporary files that do not outlive the build, even if it is interrupted.
+//! Puts off the signals that stop a process, so that temporary files can be removed first.
 
 use std::ffi::c_int;
-use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
-
-use frontend::diagnostic::Diagnostic;
-use tempfile::TempDir;
-
-use crate::report::{Outcome, Reporter, cause};
-
-/// A folder for objects and the tools' own temporary files.
-pub struct Scratch {
-    folder: TempDir,
-    // Dropped after the folder.
-    _postponed: PostponedSignals,
-}
-
-impl Scratch {
-    pub fn new(reporter: &Reporter) -> Outcome<Scratch> {
-        let postponed = PostponedSignals::new();
-        let folder = TempDir::with_prefix("a68llvm-").map_err(|error| {
-            let title =
-                format!("cannot make a folder in {}: {}", std::env::temp_dir().display(), cause(&error));
-            reporter.fail(Diagnostic::error(title).hint("set TMPDIR to a folder that can be written to"))
-        })?;
-        Ok(Scratch { folder, _postponed: postponed })
-    }
-
-    pub fn path(&self) -> &Path {
-        self.folder.path()
-    }
-
-    pub fn write(&self, name: &str, bytes: &[u8], reporter: &Reporter) -> Outcome<PathBuf> {
-        let path = self.path().join(name);
-        std::fs::write(&path, bytes)
-            .map_err(|error| reporter.fail(crate::output::cannot_write(&path, &error)))?;
-        Ok(path)
-    }
-}
 
 /// While one of these lives, a signal to stop is only noted. It takes effect when the last is dropped.
 pub struct PostponedSignals([libc::sighandler_t; STOPS.len()]);

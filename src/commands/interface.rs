@@ -2,23 +2,23 @@
 
 use frontend::diagnostic::Diagnostic;
 use frontend::interface::{Compiled, Manifest};
+use packets::{Files, Finder, Inputs};
 
 use crate::arguments::Input;
-use crate::files::Files;
-use crate::inputs::Inputs;
-use crate::output;
-use crate::packets::Packets;
 use crate::report::{Outcome, Reporter};
+use crate::system::output;
 
 /// Prints the interfaces of the first file.
 pub fn print(input: &Input, reporter: &Reporter) -> Outcome<()> {
     let mut files = Files::new(&input.include);
-    let Inputs { mut sources, packets, .. } = Inputs::gather(&input.files, &mut files, reporter)?;
+    let Inputs { mut sources, packets, .. } =
+        Inputs::gather(&input.files, &mut files).map_err(|faults| reporter.refuse(faults))?;
     let first = &input.files[0];
     let compiled: Vec<Compiled> = if sources.first().is_some_and(|source| files.path(&source.name) == *first)
     {
-        let checked =
-            Packets::new(packets, input, &mut files, reporter).alone(sources.remove(0), sources, None)?;
+        reporter.progress("checking");
+        let mut finder = Finder::new(packets, input.options(), &mut files);
+        let checked = reporter.accept(finder.alone(sources.remove(0), sources, None))?;
         vec![Compiled { file: first.display().to_string(), manifest: checked.manifest }]
     } else {
         packets.into_iter().filter(|packet| packet.path == *first).map(|packet| packet.compiled).collect()

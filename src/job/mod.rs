@@ -1,62 +1,22 @@
-//! `a68llvm build` and `a68llvm check`: from the files of the command line to a result.
+//! From the files of the command line to an executable, an object or the text of a stage.
 
-use std::fs;
+mod foreign;
+mod translate;
+
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use frontend::diagnostic::Diagnostic;
 use frontend::interface::Compiled;
 use frontend::source::RawFile;
+use packets::objects::{self, Holder, Origin};
+use packets::{Checked, Files, Finder, Inputs, Language, Whole, archives, is_same_file};
 
-use crate::archives;
 use crate::arguments::{Build, Code, Emit, Input, Libraries};
-use crate::compile::{self, Checked};
-use crate::files::{Files, is_same_file};
-use crate::foreign::{self, Language};
-use crate::inputs::Inputs;
-use crate::link::{self, Link};
-use crate::objects::{self, Holder, Origin};
-use crate::output;
-use crate::packets::{Packets, Whole};
+use crate::link::{self, Link, settled};
 use crate::report::{Outcome, Reporter};
-use crate::scratch::Scratch;
-use crate::settled;
-
-pub fn build(request: &Build, reporter: &Reporter) -> Outcome<()> {
-    let Build { input, code, libraries, dep_file, .. } = request;
-    let job = Job { input, code, cpu: code.cpu.as_deref(), wants_dependencies: dep_file.is_some(), reporter };
-    let mut files = Files::new(&input.include);
-    let is_executable = request.emit.is_none() && !request.compile_only;
-    let product =
-        if is_executable { job.executable(libraries, &mut files) } else { job.part(request, &mut files) }?;
-    let path = request.output.clone().or(product.default_path).filter(|path| path != Path::new("-"));
-    let Some(path) = path else { return output::print(&product.bytes, reporter) };
-    output::refuse_input(&path, &files, reporter)?;
-    if let Some(dep_file) = dep_file {
-        output::write(dep_file, &output::dependency_rule(&path, &files), output::PLAIN, &files, reporter)?;
-    }
-    // Left alone, it tells `make` that the accessors need no recompiling.
-    if request.emit == Some(Emit::Interface)
-        && path.is_file()
-        && fs::read(&path).is_ok_and(|old| old == product.bytes)
-    {
-        return Ok(());
-    }
-    output::write(
-        &path,
-        &product.bytes,
-        if is_executable { output::EXECUTABLE } else { output::PLAIN },
-        &files,
-        reporter,
-    )
-}
-
-pub fn check(input: &Input, reporter: &Reporter) -> Outcome<()> {
-    let mut files = Files::new(&input.include);
-    let inputs = Inputs::gather(&input.files, &mut files, reporter)?;
-    // Freeing the tree would take longer than ending the process.
-    Packets::new(inputs.packets, input, &mut files, reporter).together(inputs.sources).map(std::mem::forget)
-}
+use crate::system::scratch::Scratch;
+use translate::translate;
 
 /// The name, in the current folder, of what is made from a source.
 fn named_after(source: &Path, ending: &str) -> PathBuf {
@@ -78,16 +38,24 @@ pub struct Job<'a> {
 pub struct Product {
     pub bytes: Vec<u8>,
     /// None for standard output.
-    default_path: Option<PathBuf>,
+    pub default_path: Option<PathBuf>,
 }
 
 impl Job<'_> {
     pub fn executable(&self, libraries: &Libraries, files: &mut Files) -> Outcome<Product> {
         let Job { input, code, cpu, wants_dependencies, reporter } = *self;
         let inputs = self.inputs(libraries, files)?;
-        let Whole { checked, compiled } = self
-            .timed("check", || Packets::new(inputs.packets, input, files, reporter).whole(inputs.sources))?;
-        let own = checked.as_ref().map(|checked| compile::translate(checked, self, None)).transpose()?;
+        let Whole { checked, compiled } = self.timed("check", || {
+            reporter.progress("checking");
+            let whole = Finder::new(inputs.packets, input.options(), files).whole(inputs.sources);
+            let whole = whole.map_err(|faults| reporter.refuse(faults))?;
+            whole
+                .checked
+                .iter()
+                .try_for_each(|checked| reporter.report(&checked.warnings, &checked.sources))?;
+            Ok(whole)
+        })?;
+        let own = checked.as_ref().map(|checked| translate(checked, self, None)).transpose()?;
 
         let scratch = &Scratch::new(reporter)?;
         let mut objects = link::write_parts(&own.unwrap_or_default(), scratch, reporter)?;
@@ -140,7 +108,7 @@ impl Job<'_> {
     }
 
     /// An object, an interface file, or the text of a stage.
-    fn part(&self, request: &Build, files: &mut Files) -> Outcome<Product> {
+    pub fn part(&self, request: &Build, files: &mut Files) -> Outcome<Product> {
         let Job { input, reporter, .. } = *self;
         let Inputs { mut sources, packets, .. } = self.inputs(&request.libraries, files)?;
         let Some(RawFile { name, .. }) = sources.first() else {
@@ -160,26 +128,27 @@ impl Job<'_> {
             .as_ref()
             .map(|path| self.imposed(path, target, request.emit, files))
             .transpose()?;
-        let mut packets = Packets::new(packets, input, files, reporter);
+        reporter.progress("checking");
+        let mut finder = Finder::new(packets, input.options(), files);
         if let Some(kind @ (Emit::Tokens | Emit::Tree)) = request.emit {
-            return Ok(Product {
-                bytes: compile::syntax(kind, sources, input, &mut packets, reporter)?,
-                default_path,
-            });
+            let forest = frontend::parse(sources, Vec::new(), &input.options().reading, &mut finder);
+            let dump = if kind == Emit::Tokens { forest.dump_tokens() } else { forest.dump_trees() };
+            reporter.report(&dump.diagnostics, &dump.sources)?;
+            return Ok(Product { bytes: dump.text.into_bytes(), default_path });
         }
         let checked = self.timed("check", || {
-            if request.compile_only || request.emit == Some(Emit::Interface) {
-                packets.alone(sources.remove(0), sources, imposed)
+            reporter.accept(if request.compile_only || request.emit == Some(Emit::Interface) {
+                finder.alone(sources.remove(0), sources, imposed)
             } else {
-                packets.together(sources)
-            }
+                finder.together(sources)
+            })
         })?;
         let bytes = match request.emit {
             Some(Emit::Interface) => objects::interface_file(&checked.manifest),
-            Some(kind) => compile::translate(&checked, self, Some(kind))?.concat(),
+            Some(kind) => translate(&checked, self, Some(kind))?.concat(),
             None => {
                 let origin = Origin { source, holes: checked.holes() };
-                let object = link::join(compile::translate(&checked, self, None)?, reporter)?;
+                let object = link::join(translate(&checked, self, None)?, reporter)?;
                 objects::with_record(object, &checked.manifest, &origin)
             }
         };
@@ -187,8 +156,9 @@ impl Job<'_> {
     }
 
     fn inputs(&self, libraries: &Libraries, files: &mut Files) -> Outcome<Inputs> {
-        let mut inputs = Inputs::gather(&self.input.files, files, self.reporter)?;
-        inputs.add_archives(libraries, files, self.reporter)?;
+        let refuse = |faults| self.reporter.refuse(faults);
+        let mut inputs = Inputs::gather(&self.input.files, files).map_err(refuse)?;
+        inputs.add_archives(&libraries.names, &libraries.folders, files).map_err(refuse)?;
         Ok(inputs)
     }
 
@@ -200,8 +170,8 @@ impl Job<'_> {
         emit: Option<Emit>,
         files: &mut Files,
     ) -> Outcome<Compiled> {
-        let mut packets =
-            Inputs::gather(std::slice::from_ref(path), &mut Files::new(&[]), self.reporter)?.packets;
+        let inputs = Inputs::gather(std::slice::from_ref(path), &mut Files::new(&[]));
+        let mut packets = inputs.map_err(|faults| self.reporter.refuse(faults))?.packets;
         let Some(packet) =
             packets.pop().filter(|packet| packets.is_empty() && packet.holder != Holder::Archive)
         else {
@@ -222,14 +192,14 @@ impl Job<'_> {
     }
 
     /// Does one stage, and tells its time under `--time-passes`.
-    pub fn timed<T>(&self, stage: &str, work: impl FnOnce() -> T) -> T {
+    fn timed<T>(&self, stage: &str, work: impl FnOnce() -> T) -> T {
         let start = Instant::now();
         let outcome = work();
         self.tell_times(&[(stage, start.elapsed())]);
         outcome
     }
 
-    pub fn tell_times(&self, times: &[(&str, Duration)]) {
+    fn tell_times(&self, times: &[(&str, Duration)]) {
         if self.code.time_passes {
             times.iter().for_each(|(name, time)| self.reporter.timing(name, *time));
         }

@@ -9,13 +9,13 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use frontend::interface::{Compiled, Manifest};
+use frontend::source::Span;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::abi::ABI_VERSION;
 use crate::elf::{self, Found};
-use crate::link::Hole;
-use crate::report::cause;
+use crate::faults::cause;
 
 pub const MARK: &[u8; 8] = b"\x7fA68LLVM";
 const FORMAT_VERSION: u32 = 1;
@@ -59,6 +59,20 @@ pub enum Holder {
 pub struct Origin {
     pub source: String,
     pub holes: Vec<Hole>,
+}
+
+/// A place where the program asks for something of foreign code.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Hole {
+    /// As the program writes it.
+    pub name: String,
+    /// As the linker knows it.
+    pub symbol: String,
+    /// As `file:line:column`.
+    pub place: String,
+    /// None if the hole is in an object.
+    #[serde(skip)]
+    pub span: Option<Span>,
 }
 
 /// The packets of an object or an archive; none if it is foreign.

@@ -9,9 +9,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use frontend::diagnostic::Diagnostic;
+use packets::cause;
 
-use crate::report::{Outcome, Reporter, cause};
-use crate::scratch::{Scratch, is_interrupted};
+use super::scratch::Scratch;
+use super::signals::is_interrupted;
+use crate::report::{Outcome, Reporter};
 
 pub struct Tool {
     /// The environment variable that names another command, with its options.

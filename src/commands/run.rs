@@ -6,14 +6,14 @@ use std::process::Command;
 use std::{env, io};
 
 use frontend::diagnostic::Diagnostic;
+use packets::{Files, Sighting, cannot_read, cause};
 
 use crate::arguments::Run;
-use crate::build::Job;
 use crate::cache::Entry;
-use crate::files::{Files, Sighting, in_memory, path_of};
-use crate::inputs::cannot_read;
-use crate::report::{Outcome, Reporter, cause};
-use crate::tool;
+use crate::job::Job;
+use crate::report::{Outcome, Reporter};
+use crate::system::memory::{in_memory, path_of};
+use crate::system::tool;
 
 pub fn run(request: &Run, reporter: &Reporter) -> Outcome<()> {
     let Run { input, code, libraries, .. } = request;

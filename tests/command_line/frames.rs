@@ -78,16 +78,3 @@ fn a_virtual_call_is_direct_if_it_has_one_target() {
     assert!(is_direct("NEW B"));
     assert!(!is_direct("(read bool | NEW A | NEW B)"));
 }
-
-#[test]
-fn make_builds_the_bank_and_then_only_what_has_changed() {
-    let project = Project::new(&[]);
-    project.succeeds(&format!(
-        "cp '{}'/examples/bank/*.a68 '{0}'/examples/bank/Makefile .",
-        env!("CARGO_MANIFEST_DIR")
-    ));
-    let wanted = "salary: $2500.00\nrent: $-900.50\ninterest: $31.99\n3 entries leave $1631.49\n";
-    assert_eq!(project.succeeds("make -s && ./bank"), wanted);
-    let again = project.succeeds("make -W interest.a68");
-    assert_eq!(again.lines().count(), 2, "{again}");
-}

@@ -11,6 +11,7 @@ mod frames;
 mod genie;
 mod giants;
 mod linking;
+mod make;
 mod objects;
 mod outputs;
 mod packets;

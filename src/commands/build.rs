@@ -12,7 +12,14 @@ use crate::system::output;
 
 pub fn build(request: &Build, reporter: &Reporter) -> Outcome<()> {
     let Build { input, code, libraries, dep_file, .. } = request;
-    let job = Job { input, code, cpu: code.cpu.as_deref(), wants_dependencies: dep_file.is_some(), reporter };
+    let job = Job {
+        input,
+        code,
+        cpu: code.cpu.as_deref(),
+        wants_dependencies: dep_file.is_some(),
+        cache: None,
+        reporter,
+    };
     let mut files = Files::new(&input.include);
     let is_executable = request.emit.is_none() && !request.compile_only;
     let product =

@@ -1,25 +1,25 @@
 //! `a68llvm run`: builds unless the cache has the executable, and then becomes the program.
 
 use std::fs::File;
+use std::io;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
-use std::{env, io};
 
 use frontend::diagnostic::Diagnostic;
-use packets::{Files, Sighting, cannot_read, cause};
+use packets::{Files, cannot_read, cause};
 
 use crate::arguments::Run;
-use crate::cache::Entry;
+use crate::cache::{Cache, Entry, Stored};
 use crate::job::Job;
 use crate::report::{Outcome, Reporter};
 use crate::system::memory::{in_memory, path_of};
-use crate::system::tool;
 
 pub fn run(request: &Run, reporter: &Reporter) -> Outcome<()> {
     let Run { input, code, libraries, .. } = request;
-    let entry = key(request, reporter).filter(|_| !code.time_passes).and_then(|key| Entry::new(&key));
-    let cached = entry.as_ref().and_then(Entry::open);
-    if let Some((executable, said)) = &cached {
+    let cache = (!code.time_passes).then(Cache::new).flatten();
+    let entry = cache.as_ref().map(|cache| cache.entry((input, code, libraries, reporter.has_colour())));
+    let stored = entry.as_ref().and_then(Entry::open::<String>).filter(Stored::is_fresh);
+    if let Some(Stored { file: executable, facts: said, .. }) = &stored {
         reporter.say(said);
         // This comes back only if the entry cannot be executed, as on a file system mounted `noexec`.
         become_program(executable, request);
@@ -30,35 +30,15 @@ pub fn run(request: &Run, reporter: &Reporter) -> Outcome<()> {
     }
     let cpu = Some(code.cpu.as_deref().unwrap_or("native"));
     let mut files = Files::new(&input.include);
-    let job = Job { input, code, cpu, wants_dependencies: true, reporter };
+    let job = Job { input, code, cpu, wants_dependencies: cache.is_some(), cache: cache.as_ref(), reporter };
     let executable = job.executable(libraries, &mut files)?.bytes;
     if let Some(entry) = entry {
-        // A cache that cannot be written to costs only time.
-        let _ = entry.store(&executable, &files, reporter.transcript());
+        entry.store(std::slice::from_ref(&executable), files.sightings(), reporter.transcript());
     }
     reporter.finish();
     let error = in_memory(c"a68llvm-run", &executable)
         .map_or_else(|error| error, |file| become_program(&file, request));
     Err(reporter.fail(Diagnostic::error(format!("cannot start the program: {}", cause(&error)))))
-}
-
-/// All that a build depends on, apart from the contents of the files that it reads.
-fn key(request: &Run, reporter: &Reporter) -> Option<String> {
-    let Sighting::Stamp(compiler) = Sighting::stamp(&env::current_exe().ok()?) else { return None };
-    let variables = [
-        tool::C.variable,
-        tool::FORTRAN.variable,
-        "PATH",
-        "LIBRARY_PATH",
-        "CPATH",
-        "C_INCLUDE_PATH",
-        "A68LLVM_LIMITS",
-    ];
-    // A home folder may be shared between machines.
-    let processor = llvm_backend::host_cpu();
-    let surroundings =
-        (env::current_dir().ok()?, variables.map(env::var_os), reporter.has_colour(), processor);
-    Some(format!("{:?}", (compiler, surroundings, &request.input, &request.code, &request.libraries)))
 }
 
 fn become_program(executable: &File, request: &Run) -> io::Error {

@@ -13,10 +13,11 @@ use packets::objects::{self, Holder, Origin};
 use packets::{Checked, Files, Finder, Inputs, Language, Whole, archives, is_same_file};
 
 use crate::arguments::{Build, Code, Emit, Input, Libraries};
+use crate::cache::Cache;
 use crate::link::{self, Link, settled};
 use crate::report::{Outcome, Reporter};
 use crate::system::scratch::Scratch;
-use translate::translate;
+use translate::{objects_of, translate};
 
 /// The name, in the current folder, of what is made from a source.
 fn named_after(source: &Path, ending: &str) -> PathBuf {
@@ -32,6 +33,8 @@ pub struct Job<'a> {
     /// None for the portable one.
     pub cpu: Option<&'a str>,
     pub wants_dependencies: bool,
+    /// Where objects are kept from one build to the next.
+    pub cache: Option<&'a Cache>,
     pub reporter: &'a Reporter,
 }
 
@@ -43,24 +46,23 @@ pub struct Product {
 
 impl Job<'_> {
     pub fn executable(&self, libraries: &Libraries, files: &mut Files) -> Outcome<Product> {
-        let Job { input, code, cpu, wants_dependencies, reporter } = *self;
+        let Job { input, reporter, .. } = *self;
         let inputs = self.inputs(libraries, files)?;
         let Whole { checked, compiled } = self.timed("check", || {
             reporter.progress("checking");
             let whole = Finder::new(inputs.packets, input.options(), files).whole(inputs.sources);
             let whole = whole.map_err(|faults| reporter.refuse(faults))?;
-            whole
-                .checked
-                .iter()
-                .try_for_each(|checked| reporter.report(&checked.warnings, &checked.sources))?;
+            if let Some(checked) = &whole.checked {
+                reporter.report(&checked.warnings, &checked.sources)?;
+            }
             Ok(whole)
         })?;
-        let own = checked.as_ref().map(|checked| translate(checked, self, None)).transpose()?;
+        let own = checked.as_ref().map(|checked| objects_of(checked, self, files)).transpose()?;
 
         let scratch = &Scratch::new(reporter)?;
         let mut objects = link::write_parts(&own.unwrap_or_default(), scratch, reporter)?;
         if !inputs.foreign.is_empty() {
-            let compiler = foreign::Compiler { input, code, cpu, wants_dependencies, scratch, reporter };
+            let compiler = foreign::Compiler { job: self, scratch };
             objects.extend(self.timed("foreign sources", || compiler.compile(&inputs.foreign, files))?);
         }
         let found = compiled

@@ -3,11 +3,41 @@
 use frontend::diagnostic::Diagnostic;
 use llvm_backend::{Error, Output};
 use middle::mir::Limits;
-use packets::Checked;
+use packets::{Checked, Files, Sighting};
+use xxhash_rust::xxh3::Xxh3;
 
 use super::Job;
 use crate::arguments::Emit;
 use crate::report::Outcome;
+
+/// The objects of the sources: from the cache, if only foreign code or the code in other objects has changed.
+pub fn objects_of(checked: &Checked, job: &Job, files: &Files) -> Outcome<Vec<Vec<u8>>> {
+    // With nothing but sources, the executable's own entry is fresh whenever this one would be.
+    let has_others = files.sightings().any(|(_, seen)| matches!(seen, Sighting::Stamp(_)));
+    let Some(cache) = job.cache.filter(|_| has_others) else { return translate(checked, job, None) };
+    let (entry, digest) = (cache.entry(("sources", job.input, job.code)), digest(checked, files));
+    let stored = entry.open::<u128>().filter(|stored| stored.facts == digest);
+    if let Some(objects) = stored.and_then(|stored| stored.parts()) {
+        return Ok(objects);
+    }
+    let objects = translate(checked, job, None)?;
+    entry.store(&objects, [], digest);
+    Ok(objects)
+}
+
+/// A hash of all that the front end has seen: texts, interfaces, and where its searches led.
+fn digest(Checked { sources, against, .. }: &Checked, files: &Files) -> u128 {
+    let mut hash = Xxh3::new();
+    let mut add = |name: &str, bytes: &[u8]| {
+        hash.update(format!("{name:?}{}:", bytes.len()).as_bytes());
+        hash.update(bytes);
+    };
+    sources.files().for_each(|file| add(sources.name(file), sources.text(file).as_bytes()));
+    against.iter().for_each(|compiled| add(&compiled.file, &compiled.manifest.to_bytes()));
+    let searches = files.sightings().filter(|(_, seen)| !matches!(seen, Sighting::Stamp(_)));
+    add("searches", format!("{:?}", Vec::from_iter(searches)).as_bytes());
+    hash.digest128()
+}
 
 /// Objects that belong together, or the one text of a later stage.
 pub fn translate(checked: &Checked, job: &Job, emit: Option<Emit>) -> Outcome<Vec<Vec<u8>>> {

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use frontend::diagnostic::Diagnostic;
-use packets::cause;
+use packets::{Sighting, cause};
 
 use super::scratch::Scratch;
 use super::signals::is_interrupted;
@@ -43,6 +43,20 @@ impl Tool {
     /// The words from the first option on. Those before it are the command, as in `ccache gcc`.
     pub fn options(&self) -> Vec<OsString> {
         self.words().into_iter().skip(1).skip_while(|word| !word.as_bytes().starts_with(b"-")).collect()
+    }
+
+    /// It changes when another version of the command is installed.
+    pub fn stamp(&self) -> Option<Sighting> {
+        let (name, path) = (self.words().remove(0), std::env::var_os("PATH").unwrap_or_default());
+        let folders = if name.as_bytes().contains(&b'/') {
+            vec![PathBuf::new()]
+        } else {
+            std::env::split_paths(&path).collect()
+        };
+        folders
+            .iter()
+            .map(|folder| Sighting::stamp(&folder.join(&name)))
+            .find(|seen| *seen != Sighting::Absent)
     }
 
     fn words(&self) -> Vec<OsString> {

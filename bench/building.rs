@@ -47,11 +47,11 @@ pub fn growth(bench: &Bench) -> Outcome<()> {
                 )
             });
             let (small, large) = (small?, large?);
-            let (time, memory) = (large.seconds / small.seconds, large.bytes as f64 / small.bytes as f64);
+            let (time, memory) = (large.elapsed / small.elapsed, large.bytes as f64 / small.bytes as f64);
             println!(
                 "| `{}`, {shape} | {:.2} | {time:.1} | {} | {memory:.1} |",
                 words.join(" "),
-                large.seconds,
+                large.elapsed,
                 large.bytes / 1_000_000
             );
         }

@@ -1,10 +1,11 @@
 //! Runs each benchmark and its twin, checks that they print the same, and prints time and memory as ratios.
 //!
 //! `cargo bench --bench ratios [-- [--quick] NAME...]`. `--quick` leaves out Genie and makes fewer runs.
-//! The names `parallel`, `displays`, `building` and `growth` stand for what follows the table.
+//! The names `parallel`, `displays`, `building`, `large` and `growth` stand for what follows the table.
 //! `A68LLVM` names another compiler to measure.
 
 mod building;
+mod large;
 mod measure;
 mod suite;
 
@@ -34,10 +35,11 @@ struct Ratios {
 }
 
 type Other = fn(&Bench) -> Outcome<()>;
-const OTHERS: [(&str, Other); 4] = [
+const OTHERS: [(&str, Other); 5] = [
     ("parallel", Bench::parallel),
     ("displays", Bench::displays),
     ("building", building::against_clang),
+    ("large", large::against_clang),
     ("growth", building::growth),
 ];
 

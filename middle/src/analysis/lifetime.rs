@@ -193,9 +193,7 @@ impl<'a> Lifetimes<'a> {
             window.empty &= last <= after;
             window.instructions.extend(data.instructions.iter().take(last).skip(after));
             if last > data.instructions.len() {
-                waiting.extend(
-                    data.successors().into_iter().filter(|next| live_in.remove(next)).map(|next| (next, 0)),
-                );
+                waiting.extend(data.successors().filter(|next| live_in.remove(next)).map(|next| (next, 0)));
             }
         }
         Some(window)

@@ -5,17 +5,14 @@ use cranelift_entity::SecondaryMap;
 
 impl BlockData {
     /// The landing block is among them.
-    pub fn successors(&self) -> Vec<Block> {
-        let mut targets = match &self.terminator {
-            Terminator::Unreachable | Terminator::Return(_) => Vec::new(),
-            Terminator::Jump(target, _) => vec![*target],
-            Terminator::Branch { then, otherwise, .. } => vec![*then, *otherwise],
-            Terminator::Switch { cases, otherwise, .. } => {
-                cases.iter().map(|case| case.1).chain([*otherwise]).collect()
-            }
+    pub fn successors(&self) -> impl DoubleEndedIterator<Item = Block> {
+        let (cases, others): (&[_], _) = match self.terminator {
+            Terminator::Unreachable | Terminator::Return(_) => (&[], [None, None, self.landing]),
+            Terminator::Jump(target, _) => (&[], [Some(target), None, self.landing]),
+            Terminator::Branch { then, otherwise, .. } => (&[], [Some(then), Some(otherwise), self.landing]),
+            Terminator::Switch { ref cases, otherwise, .. } => (cases, [Some(otherwise), None, self.landing]),
         };
-        targets.extend(self.landing);
-        targets
+        cases.iter().map(|case| case.1).chain(others.into_iter().flatten())
     }
 }
 
@@ -23,11 +20,12 @@ impl Function {
     /// The blocks that the entry reaches, each after its dominators.
     pub fn reverse_postorder(&self) -> Vec<Block> {
         let mut seen = SecondaryMap::<Block, bool>::new();
-        let mut order = Vec::new();
+        seen.resize(self.blocks.len());
+        let mut order = Vec::with_capacity(self.blocks.len());
         let mut path = vec![(Self::ENTRY, self.blocks[Self::ENTRY].successors())];
         seen[Self::ENTRY] = true;
         while let Some((block, waiting)) = path.last_mut() {
-            match waiting.pop() {
+            match waiting.next_back() {
                 Some(next) if seen[next] => {}
                 Some(next) => {
                     seen[next] = true;

@@ -9,7 +9,7 @@ pub fn straighten(function: &mut Function) -> bool {
     let order = function.reverse_postorder();
     let mut predecessors = SecondaryMap::<Block, Vec<Block>>::new();
     for &block in &order {
-        function.blocks[block].successors().into_iter().for_each(|next| predecessors[next].push(block));
+        function.blocks[block].successors().for_each(|next| predecessors[next].push(block));
     }
     for (block, data) in function.blocks.iter_mut() {
         if block != Function::ENTRY && predecessors[block].is_empty() {

@@ -1,6 +1,7 @@
 //! Checks what the passes do to the programs in `tests/optimizations`, which `programs` runs as well.
 //!
 //! A comment such as `# -O2: no subscript, overflow #` says what the code of its line has and has not at that level.
+//! One that starts with `uninlined:` speaks of -O2 without the pass `inline`.
 
 use frontend::loader::NoFiles;
 use frontend::source::RawFile;
@@ -18,8 +19,9 @@ fn each_line_has_what_its_comment_says() {
     let mut paths: Vec<_> = fs::read_dir(folder()).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "a68"));
     let (mut wrong, mut claims) = (Vec::new(), 0);
-    for (path, level) in paths.iter().flat_map(|path| [(path, 0), (path, 2)]) {
-        let (text, mark) = (fs::read_to_string(path).unwrap(), format!("# -O{level}: "));
+    for (path, level) in paths.iter().flat_map(|path| ["-O0", "-O2", "uninlined"].map(|level| (path, level)))
+    {
+        let (text, mark) = (fs::read_to_string(path).unwrap(), format!("# {level}: "));
         let program = std::cell::LazyCell::new(|| optimized(&text, level));
         for (line, number) in text.lines().zip(1..) {
             let Some((_, comment)) = line.split_once(&mark) else { continue };
@@ -37,7 +39,7 @@ fn each_line_has_what_its_comment_says() {
 
 #[test]
 fn a_numeric_loop_calls_the_runtime_only_to_fail() {
-    let ir = llvm(&optimized(&fs::read_to_string(folder().join("carried-elements.a68")).unwrap(), 2));
+    let ir = llvm(&optimized(&fs::read_to_string(folder().join("carried-elements.a68")).unwrap(), "-O2"));
     let called: BTreeSet<&str> =
         ir.split("@a68_").skip(1).filter_map(|rest| rest.split('(').next()).collect();
     assert_eq!(Vec::from_iter(called), ["allocate_plain", "fail", "main", "new_line", "print", "read"]);
@@ -50,21 +52,25 @@ fn a_small_object_comes_from_the_free_lists_and_a_large_one_does_not() {
             "MODE ROW = [{count}] REF INT; PROC new = (INT n) REF ROW: (n = 0 | HEAP ROW | new (n - 1)); print (new (1) IS new (2))"
         )
     };
-    assert!(llvm(&optimized(&program(4), 2)).contains("@a68_free_lists"));
-    assert!(!llvm(&optimized(&program(400), 2)).contains("@a68_free_lists"));
+    assert!(llvm(&optimized(&program(4), "-O2")).contains("@a68_free_lists"));
+    assert!(!llvm(&optimized(&program(400), "-O2")).contains("@a68_free_lists"));
 }
 
 fn folder() -> std::path::PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/optimizations")
 }
 
-fn optimized(text: &str, level: u8) -> Program {
+fn optimized(text: &str, level: &str) -> Program {
     let file = RawFile { name: "test.a68".into(), bytes: text.into() };
     let analyzed = frontend::analyze(vec![file], &Default::default(), Default::default(), &mut NoFiles);
     let options = middle::Options::default();
     let mut program =
         middle::lower(&analyzed.program.expect("it has no errors"), &analyzed.sources, &options);
-    middle::passes::run(&mut program, &middle::passes::Options { optimize: level > 0, ..Default::default() });
+    let skip = Vec::from_iter((level == "uninlined").then(|| "inline".into()));
+    middle::passes::run(
+        &mut program,
+        &middle::passes::Options { optimize: level != "-O0", skip, ..Default::default() },
+    );
     program
 }
 

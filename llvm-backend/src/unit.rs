@@ -148,7 +148,8 @@ impl<'ctx, 'mir> Unit<'ctx, 'mir> {
         if is_defined {
             self.set_apart(declared.as_global_value(), ".text");
         }
-        let always = format!(r#"uwtable "probe-stack"="inline-asm" {}"#, self.machine.attributes);
+        let apart = if function.stays_apart { "noinline " } else { "" };
+        let always = format!(r#"{apart}uwtable "probe-stack"="inline-asm" {}"#, self.machine.attributes);
         self.describe(&signature, &always, |place, attribute| declared.add_attribute(place, attribute))?;
         Ok(declared)
     }

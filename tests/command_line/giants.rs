@@ -3,13 +3,30 @@
 use crate::Project;
 
 #[test]
-fn a_formula_of_unknown_terms_is_compiled_without_the_optimizer() {
-    let source =
-        |terms: usize| format!("REAL x = read real; print (whole (0{}, 0))", " + x * x".repeat(terms));
+fn a_very_long_formula_is_cut_into_pieces() {
+    let source = |terms: usize| {
+        let terms: String = (0..terms).map(|term| format!(" + x * {}", term % 7)).collect();
+        format!("REAL x = read real; print (whole (0{terms}, 0))")
+    };
     let project = Project::new(&[("giant.a68", &source(21_000)), ("large.a68", &source(500))]);
-    assert_eq!(project.succeeds("echo 2 | a68llvm run giant.a68"), "84000");
-    assert!(project.succeeds("a68llvm build giant.a68 --emit llvm").contains("optnone"));
-    assert!(!project.succeeds("a68llvm build large.a68 --emit llvm").contains("optnone"));
+    assert_eq!(project.succeeds("echo 2 | a68llvm run giant.a68"), "126000");
+    assert!(project.succeeds("a68llvm build giant.a68 --emit mir").contains("@particular.program.piece.2"));
+    assert!(!project.succeeds("a68llvm build large.a68 --emit mir").contains(".piece."));
+}
+
+#[test]
+fn a_routine_in_pieces_is_one_line_of_a_backtrace() {
+    let phrases: String =
+        (1..=100).map(|n| format!("INT v{n} := v{} + k; print (v{n} OVER k);\n", n / 2)).collect();
+    let source =
+        format!("PROC long = (INT k) INT: (INT v0 = 1;\n{phrases}v100 OVER (k - 1));\nprint (long (argc))");
+    let project = Project::new(&[("p.a68", &source)]);
+    let said = |limits: &str| project.succeeds(&format!("{limits} a68llvm run -O0 p.a68 2>&1 || true"));
+    assert!(
+        project.succeeds("A68LLVM_LIMITS=1 a68llvm build -O0 p.a68 --emit mir").contains("@long.1.piece.2")
+    );
+    assert!(said("").contains("in long, at p.a68:102"));
+    assert_eq!(said("A68LLVM_LIMITS=1"), said(""));
 }
 
 #[test]

@@ -51,6 +51,7 @@ struct Body<'ctx, 'a> {
     /// Of the instruction in hand.
     site: Option<Site>,
     landing: Option<Block>,
+    next: Option<Value>,
 }
 
 pub fn translate<'ctx, 'a>(unit: &'a Unit<'ctx, 'a>, id: FunctionId) -> Emit {
@@ -76,6 +77,7 @@ pub fn translate<'ctx, 'a>(unit: &'a Unit<'ctx, 'a>, id: FunctionId) -> Emit {
         result: None,
         site: None,
         landing: None,
+        next: None,
     };
     body.begin(&order)?;
     order.iter().try_for_each(|&block| body.block(block))?;
@@ -124,8 +126,9 @@ impl<'ctx> Body<'ctx, '_> {
         let data = &self.function.blocks[block];
         self.builder.position_at_end(self.target(block));
         self.landing = data.landing;
-        for &value in &data.instructions {
+        for (place, &value) in data.instructions.iter().enumerate() {
             let instruction = &self.function.values[value];
+            self.next = data.instructions.get(place + 1).copied();
             if !matches!(instruction.op, Op::Constant(_)) {
                 self.locate(instruction.site);
                 let scalars = self.instruction(value)?;
@@ -183,7 +186,9 @@ impl<'ctx> Body<'ctx, '_> {
             Op::Reserve { variable, buffer, count } => self.reserve(variable, buffer, count).map(none),
             Op::Append { variable, tail } => self.append(value, variable, tail).map(none),
 
-            Op::Generate { ty, placement } => self.generate(ty, placement).map(|storage| one(storage.into())),
+            Op::Generate { ty, placement } => {
+                self.generate(value, ty, placement).map(|storage| one(storage.into()))
+            }
             Op::GenerateRow { element, count, zeroed, placement } => {
                 self.generate_row(value, element, count, zeroed, placement).map(|storage| one(storage.into()))
             }

@@ -13,8 +13,15 @@ use middle::mir::{Block, Op, Placement, TypeId, Value};
 const BUFFER: u64 = 256;
 
 impl<'ctx> Body<'ctx, '_> {
-    pub(super) fn generate(&self, ty: TypeId, placement: Placement) -> Emit<PointerValue<'ctx>> {
-        self.generate_known(ty, 1, true, placement)
+    pub(super) fn generate(
+        &self,
+        storage: Value,
+        ty: TypeId,
+        placement: Placement,
+    ) -> Emit<PointerValue<'ctx>> {
+        let fills = |next| matches!(*self.function.op(next), Op::Store { address, value, .. } if address == storage && self.ty(value) == ty);
+        // Storage on the stack that is filled at once need not be zeroed.
+        self.generate_known(ty, 1, placement != Placement::Stack || !self.next.is_some_and(fills), placement)
     }
 
     pub(super) fn generate_row(

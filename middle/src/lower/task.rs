@@ -158,7 +158,16 @@ impl<'a> Lowerer<'a> {
             _ => (self.unique_name(stem), mir::Linkage::Internal),
         };
         let (blocks, values) = Default::default();
-        let function = Function { name, linkage, source_name, site, blocks, values, result: TypeId::VOID };
+        let function = Function {
+            name,
+            linkage,
+            source_name,
+            site,
+            blocks,
+            values,
+            result: TypeId::VOID,
+            stays_apart: false,
+        };
         let function = self.mir.functions.push(function);
         self.made.functions.insert(task, function);
         match task {

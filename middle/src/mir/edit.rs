@@ -19,6 +19,7 @@ impl Program {
             blocks,
             values,
             result: TypeId::VOID,
+            stays_apart: false,
         };
         let mut function = std::mem::replace(&mut self.functions[id], absent);
         let result = change(self, &mut function);

@@ -115,7 +115,16 @@ mod tests {
     fn sample() -> (Function, [Value; 4]) {
         let (blocks, values) = Default::default();
         let (name, linkage, result) = ("f".into(), Linkage::Internal, TypeId::I64);
-        let mut function = Function { name, linkage, source_name: None, site: None, blocks, values, result };
+        let mut function = Function {
+            name,
+            linkage,
+            source_name: None,
+            site: None,
+            blocks,
+            values,
+            result,
+            stays_apart: false,
+        };
         let block = function.blocks.push(BlockData::default());
         let [name, number] =
             [TypeId::POINTER, TypeId::I64].map(|ty| function.add(Op::Parameter, ty, Site::Caller));

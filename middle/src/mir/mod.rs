@@ -98,6 +98,8 @@ pub struct Function {
     pub blocks: PrimaryMap<Block, BlockData>,
     pub values: PrimaryMap<Value, ValueData>,
     pub result: TypeId,
+    /// It has been cut out of its caller, and is not to be inlined again.
+    pub stays_apart: bool,
 }
 
 impl Function {

@@ -18,6 +18,7 @@ mod regions;
 mod selects;
 mod simplify;
 mod specialize;
+mod split;
 mod version;
 
 use crate::analysis::Analyses;
@@ -130,10 +131,12 @@ const PASSES: &[Pass] = &[
     optimizing("speculate", version::speculate::run, &["version", "selects"]).needs(&[PointsTo, Writes]),
     optimizing("unfold", inline::unfold, &["inline"]),
     required("prune", prune::run, &["unfold"]),
+    // The passes before it see each routine whole.
+    required("split", split::run, &["prune"]),
     // A buffer that it takes back leaves a target too many, which is safe.
-    optimizing("buffers", buffers::run, &["copies"]).needs(ALL).keeps(ALL),
+    optimizing("buffers", buffers::run, &["copies", "split"]).needs(ALL).keeps(ALL),
     // Copied or inlined generators are judged each by itself.
-    required("place", place::run, &["unfold", "buffers"]).needs(&[PointsTo, Escapes]).keeps(ALL),
+    optimizing("place", place::run, &["unfold", "buffers"]).needs(&[PointsTo, Escapes]).keeps(ALL),
     // Names instructions, so nothing may change them afterwards.
     optimizing("regions", regions::run, &["place"]).needs(&[PointsTo]),
 ];

@@ -1,6 +1,6 @@
 //! Divides a large program into parts, each of which becomes an LLVM module and an object of its own.
 //!
-//! The parts can then be compiled at once and dropped one by one, and LLVM's time stays linear. The division depends on
+//! The parts can then be compiled at once and dropped one by one, and LLVM's time grows only with their number. The division depends on
 //! the program alone, so the bytes do not depend on the number of cores. Callees go with their callers as far as room
 //! allows, and a very large function stands alone.
 

@@ -109,9 +109,14 @@ pub fn assumptions(external: &External) -> &'static str {
     let Effects { pure, ref writes, calls, stops, .. } = external.effects;
     match external.convention {
         _ if calls && stops => "noreturn",
+        Convention::C if calls => "nobuiltin",
         _ if calls => "",
         _ if stops => "noreturn cold nomerge memory(read, inaccessiblemem: readwrite)",
-        Convention::C if pure => "nounwind willreturn nocallback nosync memory(none)",
+        // LLVM only pairs these two. Others it would rewrite or fold, and round otherwise than the library does.
+        Convention::C if pure && matches!(&*external.symbol, "sin" | "cos") => {
+            "nounwind willreturn nocallback nosync memory(none)"
+        }
+        Convention::C if pure => "nobuiltin nounwind willreturn nocallback nosync memory(none)",
         Convention::Runtime if writes.is_empty() => {
             "nounwind nocallback nosync memory(read, argmem: readwrite, inaccessiblemem: readwrite)"
         }

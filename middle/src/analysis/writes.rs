@@ -7,9 +7,9 @@
 //!
 //! Why it is right: two accesses of one place have a cell in common, by `points_to`, and a cell always has the same bit.
 //! A call leaves out only what its callee writes straight into storage of its own making, which the caller cannot have
-//! known before.
+//! known before. Another parallel unit can, so there such writes count as the runtime's, in which that unit waits.
 
-use super::escape::generator;
+use super::escape::{Escapes, generator};
 use super::points_to::{Mark, Node, Object, PointsTo, Set, Target};
 use super::references::components;
 use crate::mir::{Callee, Function, FunctionId, Op, Program, Type, TypeId, Types, Value};
@@ -121,7 +121,13 @@ impl Summaries {
         let mut this = Self::default();
         (0..KINDS).for_each(|kind| this.functions[points_to.outside()].insert(kind));
         // While one parallel unit waits, another may write to storage that it has made and shown.
-        let threads = program.has_threads();
+        // The parallel clause may be in another object.
+        let escapes = (program.has_threads() || program.open).then(|| Escapes::new(program, points_to));
+        let is_shown = |node| {
+            escapes
+                .as_ref()
+                .is_some_and(|escapes| points_to.objects(node).any(|object| escapes.is_stored(object)))
+        };
         let mut known = FxHashMap::<(Access, bool), Footprint>::default();
         for (id, function) in program.functions.iter() {
             for (_, instruction) in function.instructions() {
@@ -139,7 +145,7 @@ impl Summaries {
                     });
                     if !young {
                         this.functions[id] |= footprint;
-                    } else if threads {
+                    } else if is_shown(node) {
                         this.functions[points_to.outside()] |= footprint;
                     }
                 });

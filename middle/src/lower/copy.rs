@@ -1,7 +1,8 @@
 //! Deep copies: a value with storage of its own for every row in it.
 //!
-//! The passes leave out most copies, so nothing may tell one from its original. It has the same bounds, a ghost if
-//! the original has one, and a null base if the original has: `ghost` and `names` give those a meaning.
+//! The passes leave out most copies, so nothing may tell one from its original. It has the same bounds, and a ghost or a
+//! null base if the original has one and `ghost` gives that a meaning. Its base is another, but a row whose names are
+//! compared is always copied.
 
 use super::Lowerer;
 use super::rows::Descriptor;
@@ -57,7 +58,11 @@ impl Lowerer<'_> {
         for (to, from) in to.dimensions.iter_mut().zip(&from.dimensions) {
             (to.lower, to.upper) = (from.lower, from.upper);
         }
-        let (is_null, null) = (self.compare_with(Comparison::Equal, from.base, 0), self.null());
+        let is_null = match self.may_be_ghost(element) {
+            true => self.compare_with(Comparison::Equal, from.base, 0),
+            false => self.truth(false),
+        };
+        let null = self.null();
         let base = self.select(is_null, null, to.base);
         let [haunted, plain] = [from, to].map(|row| self.row(Descriptor { base, ..row }, ty));
         self.select(is_haunted, haunted, plain)

@@ -1,7 +1,7 @@
 //! Generators: fresh names, with the rows that their declarers ask for.
 
 use super::Lowerer;
-use crate::mir::{Op, Type, TypeId, Value};
+use crate::mir::{BinaryOp, Comparison, Dimension, Op, Type, TypeId, Value};
 use frontend::modes::{Mode, ModeId};
 use frontend::typed::UnitId;
 
@@ -67,20 +67,28 @@ impl Lowerer<'_> {
             Mode::Row { rank, element, .. } => {
                 let (outer, inner) = own.split_at(2 * usize::from(rank));
                 let (outer, element_type) = (outer.as_chunks().0, self.element_type(ty));
+                let has_ghost = self.has_ghost(mode);
                 self.require_possible_size(element_type, outer);
-                let row = self.new_row(element_type, outer, true);
+                // A ghost is generated as the one element of a row.
+                let (zero, one) = (self.int(0), self.int(1));
+                let mut is_haunted = self.truth(false);
+                for &[lower, upper] in outer.iter().filter(|_| has_ghost) {
+                    let flat = self.compare(Comparison::Less, upper, lower);
+                    is_haunted = self.binary(BinaryOp::Or, is_haunted, flat);
+                }
+                let made: Vec<_> =
+                    outer.iter().map(|pair| pair.map(|bound| self.select(is_haunted, one, bound))).collect();
+                let mut row = self.new_row(element_type, &made, true);
                 if !self.starts_as_zeroes(element, inner) {
                     self.for_each_element([&row], &mut |this, [address]| {
                         let value = this.initial_value(element, &mut inner.iter().copied());
                         value.into_iter().for_each(|value| this.store(address, value, true));
                     });
                 }
-                let ghost =
-                    self.has_ghost(mode).then(|| self.initial_value(element, &mut inner.iter().copied()));
-                let row = match ghost.flatten() {
-                    Some(ghost) => self.haunted(row, ghost),
-                    None => row,
-                };
+                for (dimension, &[lower, upper]) in row.dimensions.iter_mut().zip(outer) {
+                    *dimension =
+                        Dimension { lower, upper, stride: self.select(is_haunted, zero, dimension.stride) };
+                }
                 Some(self.row(row, ty))
             }
             _ => None,

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use std::ffi::CString;
 use std::ops::Range;
 
+use crate::error::fail;
 use crate::layout::{Site, Text};
 
 const MATCH: i64 = 0;
@@ -14,7 +15,7 @@ const FAULTY_PATTERN: i64 = 2;
 /// Searches `text`, and on a match assigns its bounds. `inside` says that the text does not start a line.
 #[unsafe(no_mangle)]
 pub extern "C-unwind" fn a68_grep(
-    _: &Site,
+    site: &Site,
     pattern: &Text,
     text: &Text,
     inside: bool,
@@ -36,8 +37,11 @@ pub extern "C-unwind" fn a68_grep(
         }
         let Some(regex) = &compiled[&*pattern] else { return FAULTY_PATTERN };
         let Some(found) = regex.find(&text.bytes(), inside) else { return NO_MATCH };
-        *first = text.lower().wrapping_add(found.start.into());
-        *last = text.lower().wrapping_add(i64::from(found.end) - 1);
+        let bound = |offset: i64| {
+            let beyond = || fail(site, format_args!("the bounds of the match are beyond the range of INT"));
+            text.lower().checked_add(offset).unwrap_or_else(beyond)
+        };
+        (*first, *last) = (bound(found.start.into()), bound(i64::from(found.end) - 1));
         MATCH
     })
 }

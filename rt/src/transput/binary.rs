@@ -45,12 +45,26 @@ fn put_value(site: &Site, book: &mut Book, value: Value) {
             put_counted(book, &digits);
         }
         (Kind::Int | Kind::Real | Kind::Bits, _) => {
-            book.put(&bits_of(value).0.to_le_bytes()[..value.shape.bytes as usize]);
+            let (bits, bytes) = (bits_of(value).0, value.shape.bytes as usize);
+            let bits = if value.shape.kind == Kind::Real { with_one_nan(bits, bytes) } else { bits };
+            book.put(&bits.to_le_bytes()[..bytes]);
         }
         _ => value.with_characters(|characters| put_counted(book, characters)).unwrap_or_else(|| {
             fail(site, format_args!("a value of mode {} cannot be put in binary", value.shape.name()))
         }),
     }
+}
+
+/// The bits of a real, where all NaNs are one: their signs depend on whether the compiler or the processor made them.
+fn with_one_nan(bits: u128, bytes: usize) -> u128 {
+    let fraction = match bytes {
+        4 => 23,
+        8 => 52,
+        _ => 112,
+    };
+    let unsigned = (1 << (8 * bytes - 1)) - 1;
+    let infinity = unsigned >> fraction << fraction;
+    if bits & unsigned > infinity { infinity | 1 << (fraction - 1) } else { bits }
 }
 
 /// The sign, the digits, and the power of ten of the last digit.

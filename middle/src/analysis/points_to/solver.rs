@@ -95,9 +95,10 @@ pub struct Solver {
     /// The marks that all of a set has.
     marked: SecondaryMap<Set, u8>,
     /// For a set of places, a leaf there, and whether it is stored to.
-    hubs: FxHashMap<(Set, u32, TypeId, bool), Node>,
+    hubs: FxHashMap<(Set, Leaf, bool), Node>,
     offsets: FxHashMap<(Set, u32), Set>,
     cells: FxHashMap<(Object, u32, TypeId), Node>,
+    kinds: FxHashSet<(Node, Kind)>,
     called_back: FxHashSet<(Node, usize)>,
     strings_only_replaced: bool,
     work: Vec<(Constraint, Set)>,
@@ -118,6 +119,7 @@ impl Solver {
             hubs: FxHashMap::default(),
             offsets: FxHashMap::default(),
             cells: FxHashMap::default(),
+            kinds: FxHashSet::default(),
             called_back: FxHashSet::default(),
             strings_only_replaced,
             work: Vec::new(),
@@ -307,7 +309,7 @@ impl Solver {
 
     /// The node that has all that the places hold in that leaf, or that hands them all that is `stored` there.
     fn hub(&mut self, types: &Types, places: Set, leaf: Leaf, stored: bool) -> Node {
-        let key = (places, leaf.offset, leaf.member, stored);
+        let key = (places, leaf, stored);
         if let Some(&known) = self.hubs.get(&key) {
             return known;
         }
@@ -399,12 +401,15 @@ impl Solver {
 
     fn cell(&mut self, object: Object, offset: u32, leaf: Leaf) -> Node {
         let key = (object, offset + leaf.offset, leaf.member);
-        if let Some(&cell) = self.cells.get(&key) {
+        let cell = *self.cells.entry(key).or_insert_with(|| self.nodes.push(NodeData::default()));
+        // Where the names of two modes meet in one set, a place seems to be of both, and either may be the true one.
+        if !self.kinds.insert((cell, leaf.kind)) {
             return cell;
         }
         // Zeroed storage is a row from 1 to 0, whose stride never matters.
-        let cell = if leaf.kind == Kind::Lower { self.node_of(Target::Number(1)) } else { self.node() };
-        self.cells.insert(key, cell);
+        if leaf.kind == Kind::Lower {
+            self.add(cell, Target::Number(1));
+        }
         self.objects[object].cells.push((leaf.kind, cell));
         for mark in MARKS {
             if self.has_mark(object, mark) {

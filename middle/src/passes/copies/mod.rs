@@ -322,6 +322,9 @@ impl Judge<'_> {
                 let is_shared = |object| shared.contains(object) || self.points_to.is_global(object);
                 *moves &=
                     !self.levels(*place).iter().filter(|level| level.top).flat_map(sources).any(is_shared);
+                // The base of an empty row may be anything, and only a copy is sure to have one of its own.
+                *moves &=
+                    !self.levels(*place).iter().any(|level| level.top && self.compared.contains(level.copy));
                 let sharing = self.levels(*place).iter().filter(|level| !(*moves && level.top));
                 if sharing.clone().all(|level| self.can_share(level) && !(level.top && keeps_scratch(level)))
                 {

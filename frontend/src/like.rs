@@ -33,6 +33,14 @@ pub struct Habits {
     pub drops_final_underscores: bool,
     /// `PR noassertions PR` holds from there on, and not for the whole program.
     pub switches_assertions_in_place: bool,
+    /// SKIP as a routine can be called, and SKIP as a union has a member.
+    pub skips_have_values: bool,
+    /// Assigning an empty row, such as SKIP, to a fixed row does nothing.
+    pub empty_sources_do_nothing: bool,
+    /// A parameter shows the elements of the variable that it was taken from, whatever is assigned to them.
+    pub parameters_share_rows: bool,
+    /// ROW and COL count the vector's elements from 1.
+    pub row_and_col_rebase: bool,
 }
 
 impl Like {
@@ -40,11 +48,18 @@ impl Like {
         match self {
             Like::A68llvm => Habits::default(),
             Like::A68g => Habits {
-                overrides: include_str!("../prelude/like/a68g.a68"),
+                overrides: concat!(
+                    include_str!("../prelude/like/a68g.a68"),
+                    include_str!("../prelude/like/a68g-transput.a68")
+                ),
                 has_genies_arguments: true,
                 short_modes_are_plain: true,
                 drops_final_underscores: true,
                 switches_assertions_in_place: true,
+                skips_have_values: true,
+                empty_sources_do_nothing: true,
+                parameters_share_rows: true,
+                row_and_col_rebase: true,
                 ..Habits::default()
             },
             Like::Ga68 => Habits {

@@ -26,6 +26,7 @@ mod overloads;
 mod packets;
 mod prelude;
 mod primaries;
+mod report_forms;
 mod separate;
 mod series;
 mod suggestions;

@@ -25,6 +25,9 @@ impl Checker<'_> {
         indexers: &[ast::Indexer],
         span: Span,
     ) -> Yield {
+        if let Some(call) = self.call_in_either_form(primary, indexers, span) {
+            return Yield::morf(call, span);
+        }
         let (primary_span, (value, found)) = (self.ast.span(primary), self.weak(primary));
         if let Some(row) = self.row_in(self.mode(value.unit)) {
             return self.slice(value, row, indexers, span);

@@ -43,6 +43,10 @@ impl Lowerer<'_> {
     ) -> Value {
         match (name, arguments) {
             ("checked", []) => self.truth(self.options.checked),
+            ("names last random", []) => {
+                let (used, declarations) = (&self.program.prelude, &self.program.declarations);
+                self.truth(used.keys().any(|&it| &*declarations[it].name == "last random"))
+            }
             ("lwb" | "upb" | "elems", &[ref dimension @ .., row]) => {
                 if name == "elems" && dimension.is_empty() {
                     return self.call_runtime("a68_elements", Default::default(), vec![row], TypeId::I64);

@@ -35,9 +35,13 @@ fn put_value(site: &Site, book: &mut Book, value: Value) {
     if value.shape.kind != Kind::Char {
         book.put_binary_mark();
     }
+    put_unmarked(site, book, value);
+}
+
+pub fn put_unmarked(site: &Site, book: &mut Book, value: Value) {
     match (value.shape.kind, value.shape.size) {
         (Kind::Char | Kind::Bool, _) => book.put_char(value.get()),
-        (Kind::Compl, _) => value.fields().for_each(|part| put_value(site, book, part)),
+        (Kind::Compl, _) => value.fields().for_each(|part| put_unmarked(site, book, part)),
         (Kind::Int | Kind::Real, 2) => {
             let (negative, digits, exponent) = Number::of(value).map(decimal_form).unwrap_or_default();
             book.put_char(negative.into());
@@ -82,7 +86,7 @@ fn put_counted(book: &mut Book, characters: &[u8]) {
     book.put(characters);
 }
 
-fn get_value(file: &mut File, variable: Value) {
+pub fn get_value(file: &mut File, variable: Value) {
     let site = file.site;
     let book = file.reader();
     book.expect_binary();

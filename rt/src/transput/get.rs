@@ -26,7 +26,7 @@ extern "C-unwind" fn a68_get(site: &Site, name: *mut FileValue, list: &Row<1>) {
 }
 
 #[inline(always)]
-fn get_sole_char(name: *mut FileValue, list: &Row<1>) -> bool {
+pub fn get_sole_char(name: *mut FileValue, list: &Row<1>) -> bool {
     let variable = sole_item(list, Kind::Name).and_then(Value::referent);
     variable.filter(|variable| variable.shape.kind == Kind::Char).is_some_and(|variable| {
         shortcut(name, |book, _| {

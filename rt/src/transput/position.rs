@@ -127,7 +127,7 @@ extern "C-unwind" fn a68_set(site: &Site, name: *mut FileValue, distance: i64) -
     File::with(site, name, |file| set(file, distance))
 }
 
-fn set(file: &mut File, distance: i64) -> i64 {
+pub fn set(file: &mut File, distance: i64) -> i64 {
     let book = file.book();
     if book.mood == Mood::Undetermined && book.channel.get_possible() {
         // This finds any marks at the start, from which positions count.
@@ -200,7 +200,7 @@ extern "C-unwind" fn a68_end_of_line(site: &Site, name: *mut FileValue) -> bool 
 
 /// Whether the file is in write mood. A channel that allows only one mood settles it.
 #[inline]
-fn is_writing(file: &mut File) -> bool {
+pub fn is_writing(file: &mut File) -> bool {
     match file.book().mood {
         Mood::Undetermined => settle_mood(file),
         mood => mood == Mood::Write,

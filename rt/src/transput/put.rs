@@ -22,7 +22,7 @@ extern "C-unwind" fn a68_put(site: &Site, name: *mut FileValue, list: &Row<1>) {
 }
 
 #[inline(always)]
-fn put_sole_char(site: &Site, name: *mut FileValue, list: &Row<1>) -> bool {
+pub fn put_sole_char(site: &Site, name: *mut FileValue, list: &Row<1>) -> bool {
     let character = sole_item(list, Kind::Char).map_or(0, Value::get);
     character != 0 && shortcut(name, |book, _| book.try_put_char(site, character))
 }

@@ -46,13 +46,27 @@ const SKIP: Value = {
 
 /// Visits each plain value, name, layout routine and format in a `[] HIDDENOUT` or a `[] HIDDENIN`.
 #[inline(always)]
-pub fn straighten(site: &Site, items: &Row<1>, mut visit: impl FnMut(Value)) {
-    for index in 0..items.len() {
-        // SAFETY: the prelude declares the elements to be items.
-        let item = unsafe { &*items.element(index).cast::<Item>() };
-        let value = item.shape.map_or(SKIP, |shape| Value { shape, data: item.data.cast_mut() });
-        if value.is_plain() { visit(value) } else { value.for_each_part(site, false, &mut visit) }
+pub fn straighten(site: &Site, list: &Row<1>, mut visit: impl FnMut(Value)) {
+    for value in items(list) {
+        if value.is_plain() { visit(value) } else { value.for_each_value(site, &mut visit) }
     }
+}
+
+#[inline(always)]
+pub fn items(list: &Row<1>) -> impl Iterator<Item = Value> {
+    (0..list.len()).map(|index| {
+        // SAFETY: the prelude declares the elements to be items.
+        let item = unsafe { &*list.element(index).cast::<Item>() };
+        item.shape.map_or(SKIP, |shape| Value { shape, data: item.data.cast_mut() })
+    })
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Visits {
+    Values,
+    Variables,
+    /// Also each structure, row and union, before its parts.
+    AllVariables,
 }
 
 /// The item of a list that has just one, if that is of this kind.
@@ -80,9 +94,24 @@ impl Value {
         value.unwrap_or_else(|| fail(site, format_args!("the number has no value")))
     }
 
+    pub fn for_each_value(self, site: &Site, visit: &mut dyn FnMut(Value)) {
+        self.for_each_part(site, Visits::Values, visit);
+    }
+
     /// Visits each plain variable in the one to which this name refers.
     #[inline(always)]
     pub fn for_each_name(self, site: &Site, visit: &mut impl FnMut(Value)) {
+        self.for_each_variable(site, Visits::Variables, visit);
+    }
+
+    /// Visits the variable to which this name refers, and then each of its parts in the same way, down to plain ones.
+    #[inline(always)]
+    pub fn for_each_level(self, site: &Site, visit: &mut impl FnMut(Value)) {
+        self.for_each_variable(site, Visits::AllVariables, visit);
+    }
+
+    #[inline(always)]
+    fn for_each_variable(self, site: &Site, visits: Visits, visit: &mut impl FnMut(Value)) {
         let variable = match self.shape.kind {
             Kind::Name => self.referent(),
             // A descriptor starts with its base, which is null for NIL.
@@ -92,16 +121,25 @@ impl Value {
         let variable =
             variable.unwrap_or_else(|| fail(site, format_args!("input cannot be assigned to NIL")));
         match variable.shape.kind {
-            Kind::RowName if !variable.is_text() => variable.for_each_element(site, true, visit),
+            Kind::RowName if !variable.is_text() => {
+                if visits == Visits::AllVariables {
+                    visit(variable);
+                }
+                variable.for_each_element(site, visits, visit);
+            }
             _ if variable.is_plain() => visit(variable),
-            _ => variable.for_each_part(site, true, visit),
+            _ => variable.for_each_part(site, visits, visit),
         }
     }
 
-    fn for_each_part(self, site: &Site, assigning: bool, visit: &mut dyn FnMut(Value)) {
+    fn for_each_part(self, site: &Site, visits: Visits, visit: &mut dyn FnMut(Value)) {
+        let assigning = visits != Visits::Values;
+        if visits == Visits::AllVariables && !self.is_plain() {
+            visit(self);
+        }
         match self.shape.kind {
             _ if self.is_plain() => visit(self),
-            Kind::Struct => self.fields().for_each(|field| field.for_each_part(site, assigning, visit)),
+            Kind::Struct => self.fields().for_each(|field| field.for_each_part(site, visits, visit)),
             Kind::Union => {
                 let Some(member) = self.member() else {
                     if assigning {
@@ -118,25 +156,25 @@ impl Value {
                     );
                 }
                 if assigning {
-                    self.assign_member(site, member, visit);
+                    self.assign_member(site, visits, member, visit);
                 } else {
-                    member.for_each_part(site, false, visit);
+                    member.for_each_part(site, visits, visit);
                 }
             }
-            _ => self.for_each_element(site, assigning, visit),
+            _ => self.for_each_element(site, visits, visit),
         }
     }
 
     /// An event routine may give this union another member while one is being read, and a number must never land
     /// on a pointer. So input goes to a copy, and each part that it changes is assigned with the whole union.
-    fn assign_member(self, site: &Site, member: Value, visit: &mut dyn FnMut(Value)) {
+    fn assign_member(self, site: &Site, visits: Visits, member: Value, visit: &mut dyn FnMut(Value)) {
         let bytes = self.shape.bytes as usize;
         let copy = memory::allocate(site, 2 * bytes);
         let before = copy.wrapping_add(bytes);
         // SAFETY: the fresh object has room for the union twice.
         unsafe { copy.copy_from_nonoverlapping(self.data, bytes) };
         let data = copy.wrapping_add(member.data.addr() - self.data.addr());
-        Value { data, ..member }.for_each_part(site, true, &mut |part| {
+        Value { data, ..member }.for_each_part(site, visits, &mut |part| {
             // SAFETY: as above; the variable is live, and no reference is held while `visit` runs.
             unsafe {
                 before.copy_from_nonoverlapping(copy, bytes);
@@ -148,7 +186,7 @@ impl Value {
         });
     }
 
-    fn for_each_element(self, site: &Site, assigning: bool, visit: &mut dyn FnMut(Value)) {
+    fn for_each_element(self, site: &Site, visits: Visits, visit: &mut dyn FnMut(Value)) {
         // SAFETY: the shape is a row's, and nothing else runs until the dimensions are copied.
         let row = unsafe { AnyRow::at(self.data, self.shape.size as usize) };
         // An event routine may assign to a FLEX name meanwhile.
@@ -158,11 +196,17 @@ impl Value {
         };
         let shape = self.shape.inner();
         AnyRow { base: row.base, dimensions: &dimensions }
-            .for_each(&mut |data| Value { shape, data }.for_each_part(site, assigning, visit));
+            .for_each(&mut |data| Value { shape, data }.for_each_part(site, visits, visit));
+    }
+
+    /// Whether a variable has parts that transput takes one by one.
+    #[inline]
+    pub fn is_stowed(self) -> bool {
+        !self.is_plain() || self.shape.kind == Kind::RowName && !self.is_text()
     }
 
     #[inline]
-    fn is_plain(self) -> bool {
+    pub fn is_plain(self) -> bool {
         match self.shape.kind {
             Kind::Struct | Kind::Union => false,
             Kind::Row | Kind::FlexRow => self.is_text(),
@@ -171,13 +215,23 @@ impl Value {
     }
 
     #[inline]
-    fn is_text(self) -> bool {
+    pub fn is_text(self) -> bool {
         self.shape.size == 1 && self.shape.inner().kind == Kind::Char
+    }
+
+    /// Whether a row's elements are rows of CHAR.
+    pub fn holds_texts(self) -> bool {
+        let shape = self.shape.inner();
+        matches!(shape.kind, Kind::Row | Kind::FlexRow) && Value { shape, ..self }.is_text()
     }
 
     fn member(self) -> Option<Value> {
         let Item { shape, data } = Item { shape: Some(self.shape), data: self.data }.ununited();
         Some(Value { shape: shape?, data: data.cast_mut() })
+    }
+
+    pub fn address(self) -> *mut u8 {
+        self.data
     }
 
     /// The value of a plain INT.

@@ -109,7 +109,8 @@ impl Book {
     fn peek_with_care(&mut self) -> Option<u8> {
         let character = if let Some(text) = self.associated() {
             // SAFETY: the index is within the variable's bounds.
-            (self.input.at < text.len()).then(|| unsafe { *text.row.element(self.input.at) })
+            let own = (self.input.at < text.len()).then(|| unsafe { *text.row.element(self.input.at) });
+            self.cells.get(self.input.at).or(own)
         } else {
             match self.byte_ahead(0) {
                 Some(b'\r') if !self.binary => {

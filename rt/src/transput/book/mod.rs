@@ -23,6 +23,7 @@ pub use input::BINARY_MARK;
 pub use place::Place;
 
 use super::channel::Channel;
+use super::fixed_row::Cells;
 use super::format::Cursor;
 use crate::error::fail;
 use crate::layout::{Site, Text};
@@ -53,7 +54,7 @@ pub enum Origin {
     Associated(*mut Text),
 }
 
-/// It lives in the collected heap and is never dropped: `close` frees its buffers.
+/// But for a draft, it lives in the collected heap and is never dropped: `close` frees its buffers.
 pub struct Book {
     pub mood: Mood,
     pub channel: Channel,
@@ -61,10 +62,14 @@ pub struct Book {
     pub identification: Text,
     /// The call that is using the book, or that used it last.
     pub site: *const Site,
-    /// Whether the present read is of binary transput.
+    /// Whether the present read takes the bytes as they are, as binary transput does.
     pub binary: bool,
     /// Whether a read has met the logical end.
     pub ended: bool,
+    /// Whether Genie's input has looked at that end, and has yet to take it.
+    pub end_is_ahead: bool,
+    /// The elements of a fixed row, if that is what the associated string stands for.
+    pub cells: Cells,
     /// Where the last formatted call left off.
     pub cursor: Cursor,
     stream: Option<File>,
@@ -99,7 +104,17 @@ pub fn flush_books(except: *const Book) {
 
 impl Book {
     pub fn new(site: &Site, origin: Origin, channel: Channel, identification: Text) -> *mut Book {
-        let book = Book {
+        memory::store(site, Book::unstored(site, origin, channel, identification))
+    }
+
+    /// A book that only gathers output in its buffer.
+    pub fn draft(site: &Site) -> Book {
+        let book = Book::unstored(site, Origin::Created, Channel::OUT, Text::EMPTY);
+        Book { mood: Mood::Write, output: output::Output::gathering(), ..book }
+    }
+
+    fn unstored(site: &Site, origin: Origin, channel: Channel, identification: Text) -> Book {
+        Book {
             mood: Mood::Undetermined,
             channel,
             origin,
@@ -107,6 +122,8 @@ impl Book {
             site,
             binary: false,
             ended: false,
+            end_is_ahead: false,
+            cells: Cells::NONE,
             cursor: Cursor::NONE,
             stream: None,
             next: ptr::null_mut(),
@@ -115,8 +132,7 @@ impl Book {
             place: Some(Place::START),
             output: output::Output::default(),
             input: input::Input::default(),
-        };
-        memory::store(site, book)
+        }
     }
 
     /// Starts to read or to write at the present position.
@@ -125,6 +141,7 @@ impl Book {
         let place = if fresh { Some(Place::START) } else { Some(self.place()) };
         self.flush();
         match self.origin {
+            Origin::Associated(_) if fresh && !self.cells.is_none() => self.move_to(0)?,
             Origin::Associated(variable) if fresh && mood == Mood::Write => {
                 // SAFETY: `associate` keeps the variable alive.
                 unsafe { *variable = Text::EMPTY };
@@ -217,7 +234,7 @@ impl Book {
     /// Moves to a position up to the logical end.
     pub fn move_to(&mut self, position: u64) -> io::Result<()> {
         self.flush();
-        self.ended = false;
+        (self.ended, self.end_is_ahead) = (false, false);
         if let Some(text) = self.associated() {
             self.input.at = position as usize;
             self.output.behind = text.len().saturating_sub(position as usize);
@@ -237,8 +254,19 @@ impl Book {
         }
         (self.mood, self.ended, self.marks, self.passed) = (Mood::Undetermined, false, 0, 0);
         (self.input, self.output) = Default::default();
-        self.place = Some(Place::START);
+        (self.place, self.end_is_ahead) = (Some(Place::START), false);
         Ok(())
+    }
+
+    /// Whether the book is closed, or is a named or associated one with no mood. The next transput opens it again.
+    pub fn rest(&mut self) -> bool {
+        let can_wait = matches!(self.origin, Origin::Opened | Origin::Established | Origin::Associated(_));
+        if can_wait && self.mood == Mood::Undetermined {
+            self.unlist();
+            self.stream = None;
+            return true;
+        }
+        self.mood == Mood::Closed
     }
 
     pub fn close(&mut self) {
@@ -254,6 +282,11 @@ impl Book {
         if self.stream.take().is_some_and(|stream| unsafe { libc::close(stream.into_raw_fd()) } != 0) {
             self.fail("close", &io::Error::last_os_error());
         }
+    }
+
+    #[inline]
+    pub fn is_associated(&self) -> bool {
+        matches!(self.origin, Origin::Associated(_))
     }
 
     fn associated(&self) -> Option<Text> {

@@ -26,6 +26,12 @@ pub struct Output {
     watched: bool,
 }
 
+impl Output {
+    pub fn gathering() -> Output {
+        Output { appends: true, ..Output::default() }
+    }
+}
+
 impl Book {
     #[inline]
     pub fn put(&mut self, characters: &[u8]) {
@@ -89,6 +95,9 @@ impl Book {
     }
 
     fn overwrite_and_append(&mut self, characters: &mut [u8]) {
+        if !self.cells.is_none() {
+            return self.put_in_cells(characters);
+        }
         if let Some(text) = self.associated() {
             self.output.behind = self.output.behind.min(text.len());
         }
@@ -111,9 +120,18 @@ impl Book {
         }
     }
 
+    fn put_in_cells(&mut self, characters: &[u8]) {
+        for &character in characters {
+            match self.cells.put(self.position() as usize, character) {
+                Some(position) => self.output.behind = self.cells.len() - position,
+                None => self.fail("write to", &io::Error::other("its row is full")),
+            }
+        }
+    }
+
     /// Moves forward, over the characters that `step_back_in_output` has passed and then by blanks.
     pub fn put_spaces(&mut self, count: usize) {
-        let passed = count.min(self.output.behind);
+        let passed = if self.cells.is_none() { count.min(self.output.behind) } else { 0 };
         self.output.behind -= passed;
         self.put_repeated(b' ', count - passed);
     }
@@ -121,7 +139,7 @@ impl Book {
     /// Ends a line or a page, keeping all that the line holds.
     #[inline]
     pub fn put_end(&mut self, character: u8) {
-        if self.output.behind > 0 {
+        if self.output.behind > 0 && self.cells.is_none() {
             self.put_spaces(self.output.behind);
         }
         self.put_char(character);
@@ -161,6 +179,9 @@ impl Book {
     /// Keeps a short last line, so that `backspace` can still reach it.
     #[cold]
     fn flush_full_buffer(&mut self) {
+        if self.stream.is_none() {
+            return;
+        }
         let kept = self.output.buffer.iter().rev().take(1024).position(|&character| character == b'\n');
         self.write(self.output.buffer.len() - kept.unwrap_or(0));
     }

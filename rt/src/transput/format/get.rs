@@ -159,7 +159,7 @@ impl Walk<'_, '_> {
         longest.map(|(_, number)| number)
     }
 
-    fn text_of(&mut self, choice: &[Frame]) -> Vec<u8> {
+    pub(super) fn text_of(&mut self, choice: &[Frame]) -> Vec<u8> {
         let mut text = Vec::new();
         for insertion in choice {
             let piece: &[u8] = match insertion.marker {

@@ -1,7 +1,7 @@
 //! Literals and alignments, in output and in input.
 
-use super::Walk;
 use super::template::{Frame, LITERAL};
+use super::{Direction, Walk};
 use crate::transput::file::{Event, FORM_FEED};
 use crate::transput::get::raise_unexpected;
 use crate::transput::position::{backspace, skip_past};
@@ -11,23 +11,23 @@ impl Walk<'_, '_> {
     #[inline]
     pub(super) fn insert(&mut self, insertion: &Frame, blanked: bool) {
         let count = self.count(insertion).max(0) as usize;
-        if insertion.marker == b'y' {
-            (0..count).for_each(|_| backspace(self.file));
-        } else if self.reading {
-            self.get_insertion(insertion, count, blanked);
-        } else {
-            self.put_insertion(insertion, count, blanked);
+        match self.direction {
+            Direction::GenieOut => self.genie_put_insertion(insertion, count, blanked),
+            Direction::GenieIn => self.genie_get_insertion(insertion, count),
+            _ if insertion.marker == b'y' => (0..count).for_each(|_| backspace(self.file)),
+            Direction::In => self.get_insertion(insertion, count, blanked),
+            Direction::Out => self.put_insertion(insertion, count, blanked),
         }
     }
 
-    fn put_insertion(&mut self, insertion: &Frame, count: usize, blanked: bool) {
-        let book = self.file.writer();
+    pub(super) fn put_insertion(&mut self, insertion: &Frame, count: usize, blanked: bool) {
+        let (margin, book) = (self.margin, self.writer());
         match insertion.marker {
             LITERAL if blanked => book.put_repeated(b' ', count.saturating_mul(insertion.literal.len())),
             LITERAL => (0..count).for_each(|_| book.put(insertion.literal)),
             b'x' => book.put_spaces(count),
             b'q' => book.put_repeated(b' ', count),
-            b'k' => book.put_spaces(distance_to_column(count, self.margin, book.position())),
+            b'k' => book.put_spaces(distance_to_column(count, margin, book.position())),
             end if count > 0 => {
                 (0..count).for_each(|_| book.put_end(if end == b'l' { b'\n' } else { FORM_FEED }));
                 self.margin = book.position();

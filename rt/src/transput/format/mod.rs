@@ -4,6 +4,8 @@
 //! Promises: a call performs the insertions that follow its last value. If a pattern is left, the next
 //! call goes on from there, as the Report says, unless the file has a routine for format errors.
 
+mod genie_get;
+mod genie_put;
 mod get;
 mod insertion;
 mod mould;
@@ -16,6 +18,7 @@ use std::ptr;
 
 use template::{Frame, Pattern, Step};
 
+use super::book::Book;
 use super::conversion::checked_width;
 use super::file::{Event, File, FileValue, STAND_IN, STAND_OUT, standard_file};
 use super::straighten::{Value, straighten};
@@ -39,14 +42,14 @@ extern "C-unwind" fn a68_readf(site: &Site, list: &Row<1>) {
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_putf(site: &Site, name: *mut FileValue, list: &Row<1>) {
     File::with(site, name, |file| {
-        Walk::run(file, false, list, Walk::put);
+        Walk::run(file, Direction::Out, list, Walk::put);
     });
 }
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_getf(site: &Site, name: *mut FileValue, list: &Row<1>) {
     File::with(site, name, |file| {
-        Walk::run(file, true, list, |walk, item| {
+        Walk::run(file, Direction::In, list, |walk, item| {
             item.for_each_name(site, &mut |variable| walk.get(variable))
         });
     });
@@ -94,22 +97,41 @@ impl Cursor {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Direction {
+    Out,
+    In,
+    GenieOut,
+    GenieIn,
+}
+
 /// One call of formatted transput. Its cursor is its own, since a dynamic unit may use the file too.
 struct Walk<'a, 'b> {
     file: &'a mut File<'b>,
-    reading: bool,
+    direction: Direction,
     cursor: Cursor,
     /// The position from which `k` counts: as in Genie, the start of the call, or its last `l` or `p`.
+    /// In Genie's input, the characters that `k` takes to have been read.
     margin: u64,
 }
 
 impl<'a, 'b> Walk<'a, 'b> {
     #[inline]
-    fn run(file: &'a mut File<'b>, reading: bool, list: &Row<1>, transput: impl Fn(&mut Self, Value)) {
+    fn run(
+        file: &'a mut File<'b>,
+        direction: Direction,
+        list: &Row<1>,
+        transput: impl Fn(&mut Self, Value),
+    ) -> Self {
         let site = file.site;
-        let book = if reading { file.reader() } else { file.writer() };
+        let book = if matches!(direction, Direction::In | Direction::GenieIn) {
+            file.reader()
+        } else {
+            file.writer()
+        };
         book.binary = false;
-        let mut walk = Walk { cursor: book.cursor, margin: book.position(), reading, file };
+        let margin = if matches!(direction, Direction::In | Direction::Out) { book.position() } else { 0 };
+        let mut walk = Walk { cursor: book.cursor, margin, direction, file };
         let mut started = false;
         straighten(site, list, |item| {
             match item.shape.kind {
@@ -121,6 +143,9 @@ impl<'a, 'b> Walk<'a, 'b> {
                 }
                 Kind::Layout => {
                     walk.advance(true);
+                    if direction == Direction::GenieOut {
+                        walk.write_line();
+                    }
                     walk.file.lay_out(item.get());
                 }
                 _ => transput(&mut walk, item),
@@ -131,6 +156,13 @@ impl<'a, 'b> Walk<'a, 'b> {
         if let Some(book) = walk.file.any_book() {
             book.cursor = walk.cursor;
         }
+        walk
+    }
+
+    /// Where output goes.
+    #[inline(always)]
+    fn writer(&mut self) -> &mut Book {
+        if self.direction == Direction::GenieOut { self.line() } else { self.file.writer() }
     }
 
     /// Performs what the format holds after the last value.

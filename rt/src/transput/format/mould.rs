@@ -32,7 +32,7 @@ impl Walk<'_, '_> {
                 };
                 let sign_place = if floats { blanks } else { 0 };
                 let sign = sign.take_if(|_| sign_place < count);
-                self.file.writer().put_with(|out| {
+                self.writer().put_with(|out| {
                     let start = out.len();
                     if !frame.suppressed {
                         out.resize(start + padding, b'0');
@@ -50,7 +50,7 @@ impl Walk<'_, '_> {
                 let next = || frames[index..].iter().find(|next| !next.is_insertion());
                 self.insert(frame, blanking && next().is_none_or(|next| next.marker != b'.'));
             } else if !frame.is_sign() {
-                let book = self.file.writer();
+                let book = self.writer();
                 if frame.marker == b'.' {
                     // Genie leaves out a sign that meets no digit. A minus sign is too much to lose.
                     if let Some(sign) = sign.take().filter(|&sign| sign == b'-' || sign == b' ' && blanking) {

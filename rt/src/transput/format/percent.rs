@@ -14,11 +14,11 @@ use crate::transput::scratch::Scratch;
 use crate::transput::straighten::Value;
 
 #[derive(Default)]
-struct Field {
-    right: bool,
-    plus: bool,
+pub(super) struct Field {
+    pub right: bool,
+    pub plus: bool,
     /// 0 leaves it to the value.
-    width: i64,
+    pub width: i64,
     after: Option<i64>,
 }
 
@@ -55,7 +55,7 @@ impl Walk<'_, '_> {
                 format_args!("this {mode} does not fit a field of {width} characters"),
             );
         }
-        let (book, blanks) = (self.file.writer(), (field.width as usize).saturating_sub(text.len()));
+        let (book, blanks) = (self.writer(), (field.width as usize).saturating_sub(text.len()));
         book.put_repeated(b' ', if field.right { blanks } else { 0 });
         book.put(&text);
         book.put_repeated(b' ', if field.right { 0 } else { blanks });
@@ -64,14 +64,7 @@ impl Walk<'_, '_> {
 
     /// Reads as many characters as the field has, or else as formatless input does.
     pub(super) fn get_percent(&mut self, percent: Percent, pattern: &Pattern, variable: Value) {
-        let suits = match variable.shape.kind {
-            Kind::Int => percent == Percent::Whole,
-            Kind::Real => matches!(percent, Percent::Fixed | Percent::Float | Percent::General),
-            Kind::Bits => percent == Percent::Bits,
-            Kind::Bool => false,
-            _ => percent == Percent::String,
-        };
-        if !suits {
+        if !percent.suits(variable) {
             return self.raise_mismatch(pattern, variable);
         }
         let (width, radix, mut text) =
@@ -114,7 +107,7 @@ impl Walk<'_, '_> {
         }
     }
 
-    fn field(&mut self, pattern: &Pattern) -> Field {
+    pub(super) fn field(&mut self, pattern: &Pattern) -> Field {
         let mut field = Field::default();
         for frame in &pattern.frames {
             let count = checked_width(self.file.site, self.count(frame).max(0));
@@ -126,6 +119,19 @@ impl Walk<'_, '_> {
             }
         }
         field
+    }
+}
+
+impl Percent {
+    /// Whether it can be read into the variable.
+    pub(super) fn suits(self, variable: Value) -> bool {
+        match variable.shape.kind {
+            Kind::Int => self == Percent::Whole,
+            Kind::Real => matches!(self, Percent::Fixed | Percent::Float | Percent::General),
+            Kind::Bits => self == Percent::Bits,
+            Kind::Bool => false,
+            _ => self == Percent::String,
+        }
     }
 }
 

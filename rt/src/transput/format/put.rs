@@ -32,7 +32,7 @@ impl Walk<'_, '_> {
     }
 
     #[inline(never)]
-    fn put_by(&mut self, pattern: &'static Pattern, value: Value) {
+    pub(super) fn put_by(&mut self, pattern: &'static Pattern, value: Value) {
         let kind = value.shape.kind;
         let done = match pattern.class {
             Class::General | Class::Engineering => self.put_general(pattern, value),
@@ -47,9 +47,7 @@ impl Walk<'_, '_> {
             Class::Complex => self.put_complex(pattern, value),
             Class::Bits => (kind == Kind::Bits).then(|| self.put_bits(pattern, value)),
             Class::String => value.with_characters(|characters| self.put_string(pattern, characters)),
-            Class::Boolean => {
-                (kind == Kind::Bool).then(|| self.file.writer().put_char(flip_or_flop(value.get())))
-            }
+            Class::Boolean => (kind == Kind::Bool).then(|| self.writer().put_char(flip_or_flop(value.get()))),
             Class::BooleanChoice => {
                 (kind == Kind::Bool).then(|| self.put_choice(pattern, if value.get() { 1 } else { 2 }))
             }
@@ -70,7 +68,7 @@ impl Walk<'_, '_> {
     fn put_general(&mut self, pattern: &Pattern, value: Value) -> Option<()> {
         let site = self.file.site;
         if pattern.frames.is_empty() && (pattern.class == Class::General || Number::of(value).is_none()) {
-            put_plain(site, self.file.writer(), value);
+            put_plain(site, self.writer(), value);
             return Some(());
         }
         let mut arguments = [0; 4];
@@ -81,11 +79,11 @@ impl Walk<'_, '_> {
         if let (Class::General, &[width], Some(int)) = (pattern.class, arguments, value.int())
             && let Some(field) = IntField::new(int, width)
         {
-            self.file.writer().put_with(|out| field.append(out));
+            self.writer().put_with(|out| field.append(out));
             return Some(());
         }
         let number = Number::of(value)?;
-        self.file.writer().put_with(|out| match (pattern.class, arguments) {
+        self.writer().put_with(|out| match (pattern.class, arguments) {
             (Class::General, &[width]) => conversion::whole(&number, width, out),
             (Class::General, &[width, after]) => conversion::fixed(&number, width, after, out),
             (Class::General, &[width, after, exp]) => {
@@ -186,7 +184,7 @@ impl Walk<'_, '_> {
         self.put_mould(&frames, false, false, &digits);
     }
 
-    fn put_string(&mut self, pattern: &'static Pattern, mut characters: &[u8]) {
+    pub(super) fn put_string(&mut self, pattern: &'static Pattern, mut characters: &[u8]) {
         let frames = self.staticize(pattern);
         let (width, length) = (width(&frames), characters.len());
         if width != length {
@@ -201,7 +199,7 @@ impl Walk<'_, '_> {
             let shown;
             (shown, characters) = characters.split_at(characters.len().min(frame.count as usize));
             if !frame.suppressed {
-                self.file.writer().put(shown);
+                self.writer().put(shown);
             }
         }
     }

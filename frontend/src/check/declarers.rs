@@ -47,6 +47,15 @@ impl Checker<'_> {
             Outline::Composite(outline) => {
                 let mode = self.compose(&outline, scope, victal);
                 let is_sound = self.check_outline(id, mode, victal);
+                if let Mode::Union(members) = &outline
+                    && let Some(&last) = members.last()
+                {
+                    let last = self.formal_or_void(last, scope);
+                    let last = self.program.last_members.get(&last).copied().unwrap_or(last);
+                    if self.modes.members(&mode).contains(&last) {
+                        self.program.last_members.entry(mode).or_insert(last);
+                    }
+                }
                 if is_sound { mode } else { ModeId::ERROR }
             }
         };

@@ -36,6 +36,8 @@ pub struct Program {
     pub layer_eggs: rustc_hash::FxHashMap<RoutineId, ClassId>,
     /// Whether a pragmat in another object may still drop the assertions.
     pub link_drops_assertions: bool,
+    /// The member that each union has last, where it is first written.
+    pub last_members: rustc_hash::FxHashMap<ModeId, ModeId>,
     /// What `--like` has chosen.
     pub habits: crate::like::Habits,
     /// Whether other objects take part: this one is compiled alone, or uses the interface of another.

@@ -10,7 +10,7 @@
 
 use super::Lowerer;
 use super::task::Task;
-use crate::mir::{Op, TypeId, Value};
+use crate::mir::{Op, Terminator, TypeId, Value};
 use frontend::modes::{Mode, ModeId};
 use frontend::typed::{Environ, UnitId, UnitKind};
 
@@ -98,6 +98,21 @@ impl Lowerer<'_> {
     }
 
     fn assign_elements(&mut self, to: Value, mode: ModeId, from: Value, initial: bool) {
+        if !self.program.habits.empty_sources_do_nothing {
+            return self.copy_elements(to, mode, from, initial);
+        }
+        let source = self.descriptor(from);
+        let (condition, blocks) = (self.is_empty(&source), [self.new_block(), self.new_block()]);
+        self.terminate(Terminator::Branch { condition, then: blocks[0], otherwise: blocks[1] });
+        self.join_as(TypeId::VOID, &blocks, |this, arm| {
+            if arm == 1 {
+                this.copy_elements(to, mode, from, initial);
+            }
+            this.empty()
+        });
+    }
+
+    fn copy_elements(&mut self, to: Value, mode: ModeId, from: Value, initial: bool) {
         let (name, value) = (self.descriptor(to), self.descriptor(from));
         self.require_same_bounds(&name, &value);
         let (element, ty) = (self.element(mode), self.element_type(self.ty(from)));

@@ -27,7 +27,11 @@ impl Lowerer<'_> {
             _ => {
                 let result = self.type_of(self.signature(self.mode_of(routine)).1);
                 let routine = self.unit(routine);
-                let arguments = self.operands(arguments);
+                let arguments = if self.program.habits.parameters_share_rows {
+                    arguments.iter().map(|&argument| self.unit(argument)).collect()
+                } else {
+                    self.operands(arguments)
+                };
                 self.call_routine(routine, arguments, result)
             }
         }
@@ -67,7 +71,9 @@ impl Lowerer<'_> {
             if self.body.inlining.is_empty() {
                 self.name_value(argument, &declared.name);
             }
-            let value = self.freeze(argument, declared.mode);
+            let shares = self.program.habits.parameters_share_rows && self.body.in_prelude == 0;
+            self.made.sharers[parameter] = shares;
+            let value = if shares { argument } else { self.freeze(argument, declared.mode) };
             self.ascribe(parameter, value);
         }
         self.unit(routine.body)

@@ -15,6 +15,7 @@ impl Lowerer<'_> {
             return self.constant(constant, ty);
         }
         match (self.kind(unit), self.mode(mode)) {
+            (UnitKind::Skip, _) => self.skip(mode),
             (UnitKind::Collateral(units), Mode::Void) => {
                 units.iter().for_each(|&unit| _ = self.unit(unit));
                 self.empty()
@@ -33,7 +34,7 @@ impl Lowerer<'_> {
             }
             (&UnitKind::Unite(operand), &Mode::Any(kind)) => {
                 // An item hides its rows behind a pointer, so they are frozen before they go in. Bounds never change.
-                let value = self.operand(operand, kind != AnyKind::Rows);
+                let value = if kind == AnyKind::Rows { self.unit(operand) } else { self.held(operand) };
                 self.item(value, self.mode_of(operand), kind)
             }
             (&UnitKind::Unite(operand), _) => {
@@ -115,7 +116,7 @@ impl Lowerer<'_> {
         let mode = self.mode_of(unit);
         match (self.kind(unit), self.mode(mode)) {
             (UnitKind::Denotation(Denotation::Empty) | UnitKind::Nil, _) => Some(Constant::Zero),
-            (UnitKind::Skip, _) => Some(constants::skip(self.program, mode)),
+            (UnitKind::Skip, _) => self.skip_is_constant(mode).then(|| constants::skip(self.program, mode)),
             (UnitKind::Denotation(Denotation::String(text)), _) if text.is_empty() => Some(Constant::Zero),
             (UnitKind::Denotation(Denotation::String(text)), _) => {
                 Some(Constant::Row { base: self.bytes("text", text), uppers: vec![text.len() as i64] })

@@ -30,6 +30,7 @@ mod prototypes;
 mod rows;
 mod serial;
 mod shape;
+mod skip;
 mod slice;
 mod task;
 mod types;
@@ -98,6 +99,8 @@ struct Made {
     layouts: SecondaryMap<RangeId, Option<Rc<frame::Layout>>>,
     statics: FxHashMap<frame::Slot, GlobalId>,
     descriptions: FxHashMap<ModeId, mir::DescriptionId>,
+    /// The parameters that are not frozen, under `--like a68g`.
+    sharers: SecondaryMap<typed::DeclarationId, bool>,
     quiet: SecondaryMap<UnitId, Option<bool>>,
 }
 

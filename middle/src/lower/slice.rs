@@ -193,6 +193,11 @@ impl Lowerer<'_> {
     ) -> Value {
         let bound = bound.map(|bound| self.unit(bound)).unwrap_or_else(|| self.int(1));
         let mut row = self.whole_row(vector);
+        if self.program.habits.row_and_col_rebase {
+            let old = row.dimensions[0];
+            row.dimensions[0] =
+                Dimension { lower: self.int(1), upper: self.extent(old.lower, old.upper), ..old };
+        }
         row.dimensions
             .insert(dimension, Dimension { lower: bound, upper: bound, stride: row.dimensions[0].stride });
         self.part(vector, row, &[], mode)

@@ -21,6 +21,8 @@ pub enum Task {
     /// Calls a function pointer of foreign code as a routine of that mode.
     ForeignPointer(ModeId, Language),
     Copy(ModeId),
+    /// What SKIP of that routine mode does when it is called. Its environ is a site.
+    Skip(ModeId),
     /// Calls the routine that a module's identifier stands for, where that is no routine text of its own.
     Publication(DeclarationId),
     Prelude(ModuleId),
@@ -108,6 +110,10 @@ impl<'a> Lowerer<'a> {
             Task::Copy(mode) => {
                 let value = self.next_argument(mode);
                 self.copy(value, mode)
+            }
+            Task::Skip(mode) => {
+                self.blame_caller();
+                self.skip_function(mode)
             }
             Task::Publication(routine) => self.publication_function(routine),
             Task::Prelude(module) => self.prelude_function(module),
@@ -219,6 +225,7 @@ impl<'a> Lowerer<'a> {
             Task::Callback(..) => ("foreign.callback".into(), None),
             Task::Publication(_) => ("module.publication".into(), None),
             Task::ForeignPointer(..) => ("foreign.pointer".into(), None),
+            Task::Skip(_) => ("routine.skip".into(), None),
             Task::Copy(_) => ("value.copy".into(), None),
             Task::Prelude(module) => of_module(module, "prelude"),
             Task::Revocation(module) => of_module(module, "postlude"),

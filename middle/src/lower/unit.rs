@@ -8,6 +8,9 @@
 //! on to one while the program can run *freezes* it, which stands for a copy. The holders are an operand that a unit
 //! with effects follows, an identifier, and an item of transput, since transput calls the program's routines.
 //! Any other yield is used at once, or is passed on still borrowed.
+//!
+//! Under `--like a68g` a parameter stays borrowed, and only an identity declaration or transput freezes it. That is
+//! safe, since the elements that it shows stay alive and keep their mode.
 
 use super::Lowerer;
 use super::task::Task;
@@ -115,7 +118,7 @@ impl Lowerer<'_> {
     /// A yield that stays as it is, whatever is assigned later.
     pub(super) fn held(&mut self, unit: UnitId) -> Value {
         let value = self.unit(unit);
-        if self.has_rows(self.ty(value)) && !self.is_frozen(unit) {
+        if self.has_rows(self.ty(value)) && (!self.is_frozen(unit) || self.is_shared(unit)) {
             self.at(unit, |this| this.freeze(value, this.mode_of(unit)))
         } else {
             value
@@ -143,6 +146,17 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Whether it is a part of a parameter that shows a variable's elements.
+    fn is_shared(&self, unit: UnitId) -> bool {
+        match *self.kind(unit) {
+            UnitKind::Applied { declaration, .. } => self.made.sharers[declaration],
+            UnitKind::Slice { primary: whole, .. } | UnitKind::Selection { secondary: whole, .. } => {
+                self.is_shared(whole)
+            }
+            _ => false,
+        }
+    }
+
     /// The yields of units that are elaborated in turn and then used together.
     pub(super) fn operands(&mut self, units: &[UnitId]) -> Vec<Value> {
         let last_loud =
@@ -151,7 +165,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn operand(&mut self, unit: UnitId, hold: bool) -> Value {
-        if hold { self.held(unit) } else { self.unit(unit) }
+        if hold && !self.is_shared(unit) { self.held(unit) } else { self.unit(unit) }
     }
 
     /// Whether it is plain to see that elaborating the unit assigns to nothing.

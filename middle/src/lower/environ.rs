@@ -72,7 +72,10 @@ impl Lowerer<'_> {
         let frame = self.locate(environ, declared.range, Some(declared.range), vantage);
         let value = if home == Home::Variable {
             let address = self.slot_address(declared.range, Slot::Declared(declaration), frame);
-            self.name_at(address, declared.mode)
+            match self.plan.early[declaration] {
+                true => self.subname_at(address, declared.mode),
+                false => self.name_at(address, declared.mode),
+            }
         } else {
             self.load_slot(declared.range, Slot::Declared(declaration), frame)
         };

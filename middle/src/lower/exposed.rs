@@ -38,6 +38,14 @@ impl Lowerer<'_> {
                 } else {
                     generate(self);
                 }
+            } else if self.plan.early[declaration] {
+                // A fixed row has no bounds yet, and is empty meanwhile.
+                let mode = self.program.declarations[declaration].mode;
+                let ty = self.type_of(self.referent(mode).expect("a variable is a name"));
+                let empty = self.zero(ty);
+                let name = self.new_name(mode, Some(empty));
+                let name = self.other_than_nil(name, mode);
+                self.initialize(range, slot, frame, name);
             }
         }
     }

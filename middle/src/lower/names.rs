@@ -56,6 +56,11 @@ impl Lowerer<'_> {
     /// The same for an element or a field, which may have been given an empty row value as its storage.
     pub(super) fn subname_at(&mut self, address: Value, mode: ModeId) -> Value {
         let shown = self.name_at(address, mode);
+        self.other_than_nil(shown, mode)
+    }
+
+    /// `shown` is a name, though it may have come of a row that is all zeroes.
+    pub(super) fn other_than_nil(&mut self, shown: Value, mode: ModeId) -> Value {
         if self.ty(shown) == TypeId::POINTER {
             return shown;
         }

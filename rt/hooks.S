@@ -9,13 +9,17 @@
 #define TRANSFER_DONE 1
 #define DERIVED 2
 #define ON_UNIT 3
-#define ON_UNIT_OR_FILE 4
-#define NUMBERED_4 5
-#define NUMBERED_8 6
-#define ON_ALL_UNITS 7
-#define ABORT 8
-#define WAIT 9
-#define UNWATCHED 10
+#define OPEN 4
+#define INQUIRE 5
+#define NUMBERED_4 6
+#define NUMBERED_8 7
+#define NUMBERED_THIRD 8
+#define ON_INPUT 9
+#define ON_OUTPUT 10
+#define ON_ALL_UNITS 11
+#define ABORT 12
+#define WAIT 13
+#define UNWATCHED 14
 
 /* A `Hook` of hooks.rs. */
 .macro record name, real, kind, partner=0
@@ -63,17 +67,24 @@ __wrap_\name:
     hook _gfortran_st_endfile, ON_UNIT
     hook _gfortran_st_flush, ON_UNIT
     hook _gfortran_st_rewind, ON_UNIT
-    hook _gfortran_st_inquire, ON_UNIT_OR_FILE
-    hook _gfortran_st_open, ON_UNIT_OR_FILE
-    .irp name, flush_i4, fgetc, fgetc_i4_sub, fputc, fputc_i4_sub, fseek_sub, ftell, ftell_i4_sub, ftell_i8_sub
+    hook _gfortran_st_wait_async, ON_UNIT
+    hook _gfortran_st_inquire, INQUIRE
+    hook _gfortran_st_open, OPEN
+    .irp form, , _i1_sub, _i2_sub, _i4_sub, _i8_sub
+    hook _gfortran_fgetc\form, NUMBERED_4
+    hook _gfortran_fputc\form, NUMBERED_4
+    hook _gfortran_ftell\form, NUMBERED_4
+    hook _gfortran_fget\form, ON_INPUT
+    hook _gfortran_fput\form, ON_OUTPUT
+    .endr
+    .irp name, flush_i4, fseek_sub, fnum_i4, fstat_i4, fstat_i4_sub, isatty_l4, isatty_l8, ttynam_sub
     hook _gfortran_\name, NUMBERED_4
     .endr
-    .irp name, fnum_i4, fstat_i4, fstat_i4_sub, isatty_l4, ttynam_sub
-    hook _gfortran_\name, NUMBERED_4
-    .endr
+    hook _gfortran_ttynam, NUMBERED_THIRD
     .irp name, flush_i8, fnum_i8, fstat_i8, fstat_i8_sub
     hook _gfortran_\name, NUMBERED_8
     .endr
+    hook _gfortran_system, ON_ALL_UNITS
     hook _gfortran_system_sub, ON_ALL_UNITS
     hook _gfortran_execute_command_line_i4, ON_ALL_UNITS
     hook _gfortran_execute_command_line_i8, ON_ALL_UNITS

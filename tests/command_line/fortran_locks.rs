@@ -180,3 +180,41 @@ end module
         assert_eq!(project.succeeds(run), "1<2>\n");
     }
 }
+
+#[test]
+fn every_routine_that_locks_a_unit_is_watched() {
+    let library = "\
+subroutine show(unit, f)
+  integer unit
+  integer, external :: f
+  write (unit, *) f()
+end
+subroutine act(choice)
+  integer choice, i
+  integer*2 short
+  logical yes
+  character(30) name
+  select case (choice)
+  case (1); i = system('true')
+  case (2); name = ttynam(6)
+  case (3); wait (6)
+  case (4); call ftell(6, short)
+  case (5); call fput('x')
+  case (6); inquire (unit=0, opened=yes)
+  case (7); open (0, status='scratch')
+  case (8); open (newunit=i, status='scratch'); inquire (file='absent', exist=yes)
+  end select
+end
+";
+    let main = r#"PROC (INT, PROC INT) VOID show = NEST FORTRAN "show"; PROC (INT) VOID act = NEST FORTRAN "act";
+        INT choice = read int; show ((choice < 6 | 6 | 0), INT: (act (choice); 1))"#;
+    let project = Project::new(&[("main.a68", main), ("lib.f90", library)]);
+    for compiler in ["gfortran", "gfortran -static-libgfortran"] {
+        project.succeeds(&format!("FC='{compiler}' a68llvm build -O0 main.a68 lib.f90"));
+        for choice in 1..8 {
+            project
+                .fails(&format!("echo {choice} | timeout 60 ./main"), &["in the middle of a READ or WRITE"]);
+        }
+        project.succeeds("echo 8 | timeout 60 ./main");
+    }
+}

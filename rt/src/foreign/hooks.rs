@@ -13,6 +13,12 @@ use crate::layout::Site;
 use crate::memory::collector;
 use crate::{machine, parallel, stack, transput};
 
+const INPUT: i32 = 5;
+const OUTPUT: i32 = 6;
+/// Among the flags of an OPEN and of an INQUIRE.
+const HAS_NEWUNIT: u32 = 1 << 23;
+const HAS_FILE: u32 = 1 << 14;
+
 pub type Arguments = [usize; 7];
 type Routine = unsafe extern "C-unwind" fn(usize, usize, usize, usize, usize, usize, usize) -> usize;
 
@@ -39,11 +45,16 @@ enum Kind {
     /// Calls the program's own routine for the transput of a derived type.
     Derived,
     OnUnit,
-    /// Its unit is 0 if the statement names none.
-    OnUnitOrFile,
+    /// These name no unit if they have NEWUNIT or FILE, respectively.
+    Open,
+    Inquire,
     /// Takes the address of a unit's number, which has so many bytes, or null for all units.
     Numbered4,
     Numbered8,
+    /// Its third argument is a unit's number.
+    NumberedThird,
+    OnInput,
+    OnOutput,
     OnAllUnits,
     Abort,
     Wait,
@@ -68,16 +79,21 @@ unsafe extern "C-unwind" fn a68_hooked(
     }
     // SAFETY: each kind says what its first argument points to.
     unsafe {
+        let has_flag = |flag| at::<u32>(a).is_some_and(|flags| flags & flag != 0);
         match (hook.kind, hook.partner) {
             (Kind::Transfer, Some(finish)) => statements::begin(a, finish, call),
             (Kind::TransferDone, _) => statements::end(a, call),
             (Kind::Derived, _) => statements::delegate(a, call),
-            (Kind::OnUnitOrFile, _) if statements::unit_of(a) == 0 => call(),
-            (Kind::OnUnit | Kind::OnUnitOrFile, _) => {
+            (Kind::Open, _) if has_flag(HAS_NEWUNIT) => call(),
+            (Kind::Inquire, _) if has_flag(HAS_FILE) => call(),
+            (Kind::OnUnit | Kind::Open | Kind::Inquire, _) => {
                 statements::when_free(Some(statements::unit_of(a)), call)
             }
             (Kind::Numbered4, _) => statements::when_free(at::<i32>(a).copied(), call),
             (Kind::Numbered8, _) => statements::when_free(at::<i64>(a).map(|&unit| unit as i32), call),
+            (Kind::NumberedThird, _) => statements::when_free(Some(c as i32), call),
+            (Kind::OnInput, _) => statements::when_free(Some(INPUT), call),
+            (Kind::OnOutput, _) => statements::when_free(Some(OUTPUT), call),
             (Kind::OnAllUnits, _) => statements::when_free(None, call),
             // The library's own would take the signal's handler away, and with it our output and the place.
             (Kind::Abort, _) => {

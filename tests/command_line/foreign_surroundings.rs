@@ -164,3 +164,62 @@ fn a_name_that_another_object_hands_over_lives_as_long_as_its_declaration() {
         "T"
     );
 }
+
+#[test]
+fn parameters_rows_and_objects_hold_what_another_object_hands_over() {
+    let module = r#"MODULE KEEPER = DEF
+        PUB PROC (REF [] CHAR) VOID keep = NEST C "keep";
+        PUB PROC judge = VOID:
+          (PROC BOOL intact = NEST C "intact"; PROC VOID scrub = NEST C "scrub";
+           scrub; sweep heap;
+           [4000] STRING churn; FOR i TO 4000 DO churn[i] := (3996 + i MOD 8) * "@" OD;
+           print (intact))
+        FED"#;
+    let main = r#"ACCESS KEEPER BEGIN
+        MODE BUFFER = [4000] CHAR; CLASS OWNER = (REF BUFFER b) DEF keep (b) FED;
+        TO 20 DO keep (HEAP BUFFER) OD; judge;
+        PROC parameter = (INT n, REF BUFFER b) VOID: (keep (b); n = 0 | judge | parameter (n - 1, HEAP BUFFER));
+        PROC rows = (INT n) VOID: ([2] BUFFER b; keep (b[2]); n = 0 | judge | rows (n - 1));
+        PROC names = (INT n) VOID: ([2] REF BUFFER b; keep (b[2] := HEAP BUFFER); n = 0 | judge | names (n - 1));
+        PROC object = (INT n) VOID: (OWNER o = NEW OWNER (HEAP BUFFER); n = 0 | judge | object (n - 1));
+        parameter (20, HEAP BUFFER); rows (20); names (20); object (20) END"#;
+    let keeping = include_str!("../foreign/sources/keeping.c");
+    let project = Project::new(&[("keeper.a68", module), ("main.a68", main), ("keeping.c", keeping)]);
+    // The first names have no declaration, and show that a loss is seen.
+    assert_eq!(
+        project.succeeds("a68llvm build -c keeper.a68 && a68llvm run main.a68 keeper.o keeping.c"),
+        "FTTTT"
+    );
+}
+
+#[test]
+fn errno_follows_c_to_zero_and_through_callbacks() {
+    let library = "#include <errno.h>
+        void clear(void) { errno = 0; }
+        void fail(void (*tell)(void)) { errno = EDOM; tell(); }";
+    let main = r#"PROC VOID clear = NEST C "clear"; PROC (PROC VOID) VOID fail = NEST C "fail";
+        PROC (INT) INT shut = NEST C "close", absolute = NEST C "abs";
+        PROC tell = VOID: print ((whole (errno, 0), " "));
+        shut (-1); tell; clear; tell;
+        fail (VOID: (tell; absolute (1))); tell;
+        PAR ((absolute (1); tell), SKIP); absolute (1); tell"#;
+    let project = Project::new(&[("main.a68", main), ("lib.c", library)]);
+    assert_eq!(project.succeeds("a68llvm run main.a68 lib.c"), "9 0 33 33 33 33 ");
+}
+
+#[test]
+fn a_unit_that_waits_for_input_in_c_keeps_no_other_from_writing() {
+    let library = r#"#include <stdio.h>
+        #include <unistd.h>
+        static int ends[2];
+        static FILE *stream;
+        void start(void) { if (pipe(ends) == 0) stream = fdopen(ends[0], "r"); }
+        char take(void) { return fgetc(stream); }
+        void await_reader(void) { while (ftrylockfile(stream) == 0) { funlockfile(stream); usleep(1000); } }
+        void give(void) { if (write(ends[1], "x", 1) < 0) perror("give"); }"#;
+    let main = r#"PROC VOID start = NEST C "start", await reader = NEST C "await_reader", give = NEST C "give";
+        PROC CHAR take = NEST C "take"; PROC (STRING) INT say = NEST C "printf";
+        start; PAR (print (take), (await reader; say ("c"); print ("a"); give))"#;
+    let project = Project::new(&[("main.a68", main), ("lib.c", library)]);
+    assert_eq!(project.succeeds("a68llvm build main.a68 lib.c && timeout 60 ./main"), "cax");
+}

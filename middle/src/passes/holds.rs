@@ -17,7 +17,7 @@
 use crate::analysis::Analyses;
 use crate::analysis::points_to::{Mark, Node, Object, PointsTo, Set, Target};
 use crate::analysis::references::{Edges, reachable};
-use crate::mir::{Callee, Constant, ExternalId, Function, FunctionId, Op, Program, Type, Value};
+use crate::mir::{Callee, Constant, ExternalId, Function, FunctionId, Op, Program, Type, TypeId, Value};
 use cranelift_entity::EntitySet;
 use rustc_hash::FxHashSet;
 
@@ -120,19 +120,18 @@ impl Lent {
 }
 
 /// Another object may lend whatever it is given. To hold all that leads there would keep every name out of registers,
-/// so these are held: variables and names of rows that it gets, and variables that have such a name in them.
+/// so these are held: variables and names of rows that it gets, and those that have such a name in them.
 fn may_be_lent_elsewhere(program: &Program, points_to: &PointsTo, id: FunctionId, held: Value) -> bool {
     let function = &program.functions[id];
     let Some(&node) = points_to.nodes(id, held).first() else { return false };
-    let storage = match *function.op(held) {
-        Op::Generate { ty, .. } | Op::FieldAddress { ty, .. } => ty,
-        Op::Constant(Constant::Global(global)) => program.globals[global].ty,
-        // The caller has a declaration of its own.
-        _ if function.parameters().contains(&held) => return false,
-        _ => {
-            let is_row = matches!(program.types[function.ty(held)], Type::RowName { .. });
-            return is_row && points_to.is_exposed(node);
-        }
+    let (is_given_whole, is_flexible) = match *function.op(held) {
+        Op::Generate { ty, .. } => (true, matches!(program.types[ty], Type::Row { .. })),
+        Op::FieldAddress { .. } | Op::Constant(Constant::Global(_)) => (false, false),
+        // A parameter too, since its caller may have handed it a generator.
+        _ if matches!(program.types[function.ty(held)], Type::RowName { .. }) => (true, false),
+        // An object, whose body may have handed over its rows.
+        Op::Call { .. } if function.ty(held) == TypeId::POINTER => (false, false),
+        _ => return false,
     };
     let is_plain_and_exposed = |object: Object| {
         let is_row = |(id, value)| matches!(program.functions[id].op(value), Op::GenerateRow { .. });
@@ -140,10 +139,8 @@ fn may_be_lent_elsewhere(program: &Program, points_to: &PointsTo, id: FunctionId
             && points_to.has_mark(object, Mark::Exposed)
             && !program.types.layout(points_to.object_type(object)).has_pointers
     };
-    let is_flexible = matches!(function.op(held), Op::Generate { .. })
-        && matches!(program.types[storage], Type::Row { .. });
     let mut contents = points_to.objects(node).flat_map(|object| points_to.contents(object));
-    matches!(function.op(held), Op::Generate { .. }) && points_to.is_exposed(node)
+    is_given_whole && points_to.is_exposed(node)
         || !is_flexible
             && contents.any(|content| {
                 points_to.set(content) == Set::FULL || points_to.objects(content).any(is_plain_and_exposed)

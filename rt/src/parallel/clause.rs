@@ -15,7 +15,7 @@ use crate::jump::{self, Jump};
 use crate::layout::{Routine, Site};
 use crate::memory::collector;
 use crate::stack::{self, Stack};
-use crate::system::errno::ERRNO;
+use crate::system::errno::{ERRNO, set_errno};
 use crate::{numbers, signal};
 
 /// The processor time that a unit gets before the next is started. Brief units then take their turns in
@@ -111,7 +111,7 @@ fn elaborate(site: &'static Site, routines: &[Routine]) -> Option<Jump> {
         // A panic ends the process, so there is nothing to learn from the outcome.
         let _ = child.thread.join();
     }
-    ERRNO.set(clause.errno.load(SeqCst));
+    set_errno(clause.errno.load(SeqCst));
     clause.jump.get().copied()
 }
 
@@ -127,7 +127,7 @@ fn start(site: &'static Site, clause: &Arc<Clause>, routine: Routine) -> io::Res
     let (clause, own, routine, errno) = (clause.clone(), unit.clone(), Sent(routine), ERRNO.get());
     let thread = thread::Builder::new().stack_size(FIRST_STACK).spawn(move || {
         let routine = &routine;
-        ERRNO.set(errno);
+        set_errno(errno);
         let body = || {
             collector::add_thread(stack.top());
             let schedule = schedule::locked();

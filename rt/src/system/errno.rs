@@ -1,6 +1,6 @@
 //! The program's `errno`. Each unit of a parallel clause has its own.
 //!
-//! C's is also set by calls that the program knows nothing of, so the two are made the same only round a call of C.
+//! C's is also set by calls that the program knows nothing of, so the two are made the same only where C is entered or left.
 
 use std::cell::Cell;
 use std::io;
@@ -17,7 +17,13 @@ pub fn noting_errno<T>(outcome: io::Result<T>) -> Option<T> {
 }
 
 pub fn note_error(error: &io::Error) {
-    ERRNO.set(error.raw_os_error().unwrap_or(libc::EINVAL));
+    set_errno(error.raw_os_error().unwrap_or(libc::EINVAL));
+}
+
+/// Sets C's too, since a zero there would be taken for the program's wish.
+pub fn set_errno(code: i32) {
+    ERRNO.set(code);
+    set_c_errno(code);
 }
 
 #[unsafe(no_mangle)]
@@ -30,7 +36,7 @@ pub extern "C-unwind" fn a68_reset_errno(_: &Site) {
     ERRNO.set(0);
 }
 
-/// Comes before a call of C. A zero stays, since the program may have put it there through `__errno_location`.
+/// Comes before C runs. A zero stays, since the program may have put it there through `__errno_location`.
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_give_errno(_: &Site) {
     if c_errno() != 0 {
@@ -41,9 +47,7 @@ extern "C-unwind" fn a68_give_errno(_: &Site) {
 /// Comes after it.
 #[unsafe(no_mangle)]
 extern "C-unwind" fn a68_take_errno(_: &Site) {
-    if c_errno() != 0 {
-        ERRNO.set(c_errno());
-    }
+    ERRNO.set(c_errno());
 }
 
 pub fn c_errno() -> i32 {

@@ -4,6 +4,7 @@
 //! `a68_hand_over` unless `a68_writer` already names that language.
 //! Promises: a run of calls in one language costs one load and one branch each.
 
+use std::ffi::c_void;
 use std::ptr;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU8};
@@ -65,6 +66,32 @@ pub fn flush() {
     if has_fortran {
         fortran_units::flush();
     }
-    // SAFETY: a null stream stands for all of them.
-    unsafe { libc::fflush(ptr::null_mut()) };
+    flush_c_streams();
+}
+
+/// `fflush (NULL)` would also wait for the lock of a stream on which another unit is waiting for input.
+fn flush_c_streams() {
+    // SAFETY: the list is locked while it is walked, so its streams stay open.
+    unsafe {
+        _IO_list_lock();
+        let mut place = _IO_iter_begin();
+        while place != _IO_iter_end() {
+            if __fpending(_IO_iter_file(place)) > 0 {
+                libc::fflush(_IO_iter_file(place));
+            }
+            place = _IO_iter_next(place);
+        }
+        _IO_list_unlock();
+    }
+}
+
+// glibc's list of open streams.
+unsafe extern "C" {
+    fn _IO_list_lock();
+    fn _IO_list_unlock();
+    fn _IO_iter_begin() -> *mut c_void;
+    fn _IO_iter_end() -> *mut c_void;
+    fn _IO_iter_next(place: *mut c_void) -> *mut c_void;
+    fn _IO_iter_file(place: *mut c_void) -> *mut libc::FILE;
+    fn __fpending(stream: *mut libc::FILE) -> usize;
 }

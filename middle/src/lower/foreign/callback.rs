@@ -35,6 +35,7 @@ impl Lowerer<'_> {
         let place = incoming.drain(..hidden).next();
 
         let routine = self.call_runtime("a68_called_routine", KEEPS, Vec::new(), TypeId::ROUTINE);
+        self.share_errno("a68_take_errno", language);
         let mut arguments = Vec::new();
         for (&mode, &value) in modes.iter().zip(&incoming) {
             let length = has_length(self, mode).then(|| lengths.next()).flatten();
@@ -48,6 +49,7 @@ impl Lowerer<'_> {
             }
         }
         self.hand_over(language);
+        self.share_errno("a68_give_errno", language);
         match place {
             Some(place) => {
                 let value = self.export_plain(value, result, border);

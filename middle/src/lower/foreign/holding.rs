@@ -66,7 +66,7 @@ impl Lowerer<'_> {
         let (mut waiting, mut seen) = (vec![mode], rustc_hash::FxHashSet::default());
         while let Some(mode) = waiting.pop() {
             match self.mode(mode) {
-                Mode::Ref(_) | Mode::Proc { .. } => return true,
+                Mode::Ref(_) | Mode::Proc { .. } | Mode::Class(_) | Mode::Pointer => return true,
                 other => waiting.extend(other.parts().into_iter().filter(|&part| seen.insert(part))),
             }
         }

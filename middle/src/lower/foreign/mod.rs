@@ -119,14 +119,9 @@ impl<'a> Lowerer<'a> {
                 "a68_call_aimed"
             }
         };
-        let shares_errno = language == Language::C && self.dealings.may_read_errno;
-        if shares_errno {
-            self.call_runtime("a68_give_errno", Effects::default(), Vec::new(), TypeId::VOID);
-        }
+        self.share_errno("a68_give_errno", language);
         let value = self.call_external(symbol, Convention::C, effects, arguments, returned);
-        if shares_errno {
-            self.call_runtime("a68_take_errno", Effects::default(), Vec::new(), TypeId::VOID);
-        }
+        self.share_errno("a68_take_errno", language);
         let value = match place {
             Some(place) => self.load(place, result_type),
             None => self.receive_result(value, result_type),
@@ -134,6 +129,13 @@ impl<'a> Lowerer<'a> {
         let value = self.take_register(value, result, border);
         afterwards.into_iter().for_each(|step| self.finish(step, border));
         value
+    }
+
+    /// `errno` is given whenever C is entered, and taken whenever it is left.
+    fn share_errno(&mut self, entry: &str, language: Language) {
+        if language == Language::C && self.dealings.may_read_errno {
+            self.call_runtime(entry, Effects::default(), Vec::new(), TypeId::VOID);
+        }
     }
 
     /// Each language has its own buffers, so the last to write must flush before another does.

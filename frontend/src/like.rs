@@ -41,6 +41,15 @@ pub struct Habits {
     pub parameters_share_rows: bool,
     /// ROW and COL count the vector's elements from 1.
     pub row_and_col_rebase: bool,
+    /// C gets ga68's types: a string is cells of UCS-4, a REAL is a `float`, and so on.
+    pub has_ga68s_c_types: bool,
+    /// What ga68 refuses is refused, though it would do no harm: a value that only its context makes longer,
+    /// an unknown pragmat, and the rest that the manual lists.
+    pub is_strict: bool,
+    /// A brace in a string in a `{ }` comment does not count.
+    pub has_strings_in_comments: bool,
+    /// `SKIP` as a CHAR is a blank.
+    pub skips_to_blanks: bool,
 }
 
 impl Like {
@@ -65,6 +74,10 @@ impl Like {
             Like::Ga68 => Habits {
                 overrides: include_str!("../prelude/like/ga68.a68"),
                 is_gnu_dialect: true,
+                has_ga68s_c_types: true,
+                is_strict: true,
+                has_strings_in_comments: true,
+                skips_to_blanks: true,
                 ..Habits::default()
             },
         }

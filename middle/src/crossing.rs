@@ -11,7 +11,7 @@ pub fn check_foreign_holes(program: &Program, options: &Options) -> Vec<Diagnost
     let mut faults = Vec::new();
     for unit in program.units.values() {
         let UnitKind::Foreign { language, name } = &unit.kind else { continue };
-        let border = Border { modes: &program.modes, language: *language, int: options.foreign_int };
+        let border = Border::new(program, *language, options);
         if let Err(Refusal { part, mode, reason }) = border.check_hole(name, unit.mode) {
             let (why, hint) = reason.words();
             let language = if *language == Language::C { "C" } else { "FORTRAN" };
@@ -40,7 +40,9 @@ pub fn foreign_symbol(language: Language, name: &str) -> String {
 pub struct Border<'a> {
     pub modes: &'a Modes,
     pub language: Language,
-    pub int: u8,
+    int: u8,
+    /// The C is written for ga68, and has its types.
+    pub is_ga68s: bool,
 }
 
 /// How a parameter or a result crosses.
@@ -77,8 +79,10 @@ enum Reason {
     NoVariable,
     NoCounterpart,
     OtherSize,
+    Ga68sSize,
     NoBounds,
     NoOwner,
+    NoCells,
 }
 
 impl Reason {
@@ -102,6 +106,14 @@ impl Reason {
                 "the foreign variable has another size than such a name refers to",
                 "SHORT INT is a 32-bit integer as it lies; so is INT a 64-bit one under `--foreign-int 64`",
             ),
+            Self::Ga68sSize => (
+                "ga68 gives that mode another size than a68llvm does",
+                "reach the variable through C functions that get and set it",
+            ),
+            Self::NoCells => (
+                "ga68 hands strings only to the C functions that a program calls",
+                "pass the characters one at a time",
+            ),
             Self::NoBounds => (
                 "a row that comes from foreign code has no bounds",
                 "hand the foreign routine a name of a row to fill, or take the elements one at a time",
@@ -111,7 +123,17 @@ impl Reason {
     }
 }
 
-impl Border<'_> {
+impl<'a> Border<'a> {
+    pub fn new(program: &'a Program, language: Language, options: &Options) -> Self {
+        let is_ga68s = language == Language::C && program.habits.has_ga68s_c_types;
+        Border { modes: &program.modes, language, int: options.foreign_int, is_ga68s }
+    }
+
+    /// Whether the mode crosses as ga68's string: cells of UCS-4, with their number.
+    pub fn is_cells(&self, mode: ModeId) -> bool {
+        self.is_ga68s && mode == ModeId::TEXT
+    }
+
     pub fn form(&self, mode: ModeId) -> Option<Form> {
         let row = |mode: ModeId, is_name| match self.modes[mode] {
             Mode::Row { rank, element, .. } if self.is_plain(element) => {
@@ -131,17 +153,23 @@ impl Border<'_> {
     fn is_plain(&self, mode: ModeId) -> bool {
         match self.modes[mode] {
             Mode::Int(..=1) | Mode::Real(..=1) | Mode::Bits(..=0) | Mode::Bool | Mode::Char => true,
+            Mode::Bits(1) => self.is_ga68s,
             Mode::Struct(ref fields) => fields.iter().all(|field| self.is_plain(field.mode)),
             _ => false,
         }
     }
 
-    /// The bits in the foreign integer that stands for the mode, where they are not the mode's own.
+    /// The bits in the foreign number that stands for the mode, where they are not the mode's own.
     pub fn other_width(&self, mode: ModeId) -> Option<u8> {
         match self.modes[mode] {
             Mode::Int(0) => Some(self.int).filter(|&bits| bits != 64),
             Mode::Int(1) => Some(64),
             Mode::Bool if self.language == Language::Fortran => Some(self.int),
+            _ if !self.is_ga68s => None,
+            Mode::Int(-2) | Mode::Bits(-2) => Some(8),
+            Mode::Int(-1) | Mode::Bits(-1) => Some(16),
+            Mode::Char | Mode::Bits(0) | Mode::Real(0) => Some(32),
+            Mode::Bits(1) | Mode::Real(1) => Some(64),
             _ => None,
         }
     }
@@ -159,9 +187,15 @@ impl Border<'_> {
         match (name.strip_prefix('&'), self.form(mode)) {
             _ if !is_word || name.trim_start_matches('&').is_empty() => refuse("the name", Reason::BadName),
             (None, Some(Form::Routine)) => self.check_routine(mode, false, &mut FxHashSet::default()),
+            // To ga68 such a hole is the value of a variable, which may be a pointer.
+            (None, Some(Form::Plain)) if self.is_ga68s => Ok(()),
+            (None, Some(Form::Variable(referent))) if self.is_ga68s => {
+                self.size_fault(referent).map_or(Ok(()), |reason| refuse("the mode", reason))
+            }
             (None, _) => refuse("the mode", Reason::NoRoutine),
-            (Some(_), Some(Form::Variable(referent))) if self.is_shared(referent) => Ok(()),
-            (Some(_), Some(Form::Variable(_))) => refuse("the mode", Reason::OtherSize),
+            (Some(_), Some(Form::Variable(referent))) => {
+                self.size_fault(referent).map_or(Ok(()), |reason| refuse("the mode", reason))
+            }
             (Some(_), _) => refuse("the mode", Reason::NoVariable),
         }
     }
@@ -199,6 +233,7 @@ impl Border<'_> {
         let is_c = self.language == Language::C;
         match self.form(mode) {
             None => Some(Reason::NoCounterpart),
+            _ if comes_in && self.is_cells(mode) => Some(Reason::NoCells),
             // A string has its NUL in C, and its hidden length in FORTRAN.
             Some(form @ Form::Row { is_name, .. })
                 if comes_in && (!form.is_text() || is_name && (is_c || self.is_flexible(mode))) =>
@@ -214,12 +249,19 @@ impl Border<'_> {
         match self.form(mode) {
             _ if mode == ModeId::VOID => None,
             None => Some(Reason::NoCounterpart),
-            Some(Form::Variable(referent)) => (!self.is_shared(referent)).then_some(Reason::OtherSize),
+            Some(Form::Variable(referent)) => self.size_fault(referent),
             Some(Form::Plain | Form::Routine) => None,
+            _ if goes_out && self.is_cells(mode) => Some(Reason::NoCells),
             _ if is_c && mode == ModeId::TEXT => None,
             _ if goes_out => Some(Reason::NoOwner),
             _ => Some(Reason::NoBounds),
         }
+    }
+
+    /// Why a foreign variable of this mode cannot be a name.
+    fn size_fault(&self, referent: ModeId) -> Option<Reason> {
+        let reason = if self.is_ga68s { Reason::Ga68sSize } else { Reason::OtherSize };
+        (!self.is_shared(referent)).then_some(reason)
     }
 
     fn is_flexible(&self, name: ModeId) -> bool {

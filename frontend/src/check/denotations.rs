@@ -39,7 +39,7 @@ impl Checker<'_> {
         };
         let span = self.ast.span(denotation);
         let number = self.read_number(denotation, read_as, span);
-        self.coerce(Yield::comorf(number, span), to)
+        self.coerce_operand(Yield::comorf(number, span), to)
     }
 
     fn read_number(&mut self, denotation: ast::UnitId, mode: ModeId, span: Span) -> UnitId {

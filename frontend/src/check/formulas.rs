@@ -62,7 +62,7 @@ impl Checker<'_> {
             return routine;
         };
         let arguments =
-            operands.into_iter().zip(parameters).map(|(operand, to)| self.coerce(operand.found, to));
+            operands.into_iter().zip(parameters).map(|(operand, to)| self.coerce_operand(operand.found, to));
         let kind = UnitKind::Call { routine, arguments: arguments.collect() };
         self.push(kind, result, operator.span)
     }
@@ -168,9 +168,13 @@ impl Checker<'_> {
             return Some(0);
         }
         let Some(mode) = operand.mode else {
+            let is_display = matches!(operand.found.form, Form::Display(_));
+            // ga68 takes `("a", "b") < s` to be of strings.
+            if self.is_gnu(operand.found.span) {
+                let is_string = may_widen && is_display && parameter == ModeId::TEXT;
+                return (is_string && self.fits(&operand.found, parameter)).then_some(1);
+            }
             // `ABS (3, 4)` takes the shortest COMPL that fits.
-            let is_display =
-                matches!(operand.found.form, Form::Display(_)) && !self.is_gnu(operand.found.span);
             let size = self.modes.complex_size(parameter).filter(|_| may_widen && is_display)?;
             return usize::try_from(size).ok().filter(|_| self.fits(&operand.found, parameter));
         };

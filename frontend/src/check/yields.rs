@@ -86,7 +86,15 @@ impl Checker<'_> {
     }
 
     /// Puts a yield in a strong context.
-    pub(super) fn coerce(&mut self, Yield { form, span }: Yield, to: ModeId) -> UnitId {
+    pub(super) fn coerce(&mut self, found: Yield, to: ModeId) -> UnitId {
+        match self.forbidden_lengthening(&found, to) {
+            Some(from) => self.refuse_coercion(None, from, to, Strength::Strong, found.span),
+            None => self.coerce_operand(found, to),
+        }
+    }
+
+    /// The same, but under any habits the yield may be made longer, as a standard operator may have chosen.
+    pub(super) fn coerce_operand(&mut self, Yield { form, span }: Yield, to: ModeId) -> UnitId {
         match form {
             _ if to == ModeId::ERROR => self.faulty(span),
             Form::Value(value) if to == ModeId::VOID => self.void(value, span),
@@ -249,6 +257,7 @@ impl Checker<'_> {
     /// The modes of the units of a display.
     pub(super) fn display_modes(&mut self, to: ModeId, count: usize, span: Span) -> Option<Vec<ModeId>> {
         match self.modes[to] {
+            Mode::Void if count == 0 && self.ast.habits.is_strict => None,
             Mode::Void => Some(vec![to; count]),
             Mode::Row { rank: 1, element, .. } => Some(vec![element; count]),
             Mode::Row { rank, element, .. } => Some(vec![self.modes.row(rank - 1, element); count]),

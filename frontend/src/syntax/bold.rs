@@ -54,6 +54,7 @@ impl Round {
     fn new(streams: &[Stream], keywords: &FxHashSet<Span>, reader: &mut Reader) -> Round {
         let defined = streams.iter().flat_map(|stream| defined_words(&stream.tokens));
         let declared = defined.chain(library::compiled_words(reader)).collect();
+        let is_strict = reader.habits().is_strict;
         let lexicon = &mut reader.lexicon;
         let mut round =
             Round { ranges: Ranges::new(), outlined: Vec::new(), faults: Faults::default(), declared };
@@ -63,10 +64,10 @@ impl Round {
         for stream in streams {
             let mut tokens = stream.tokens.clone();
             for token in tokens.iter_mut().filter(|token| token.kind == Kind::BoldWord) {
-                let is_keyword = |_: &Kind| {
-                    stream.file == FileId::PRELUDE
-                        || !round.declared.contains(&token.name())
-                        || keywords.contains(&token.span)
+                // A reserved word gets here only in capitals under SUPPER stropping, where ga68 has none.
+                let is_keyword = |kind: &Kind| {
+                    let is_free = !round.declared.contains(&token.name()) || keywords.contains(&token.span);
+                    stream.file == FileId::PRELUDE || is_free && !(is_strict && kind.is_reserved_word())
                 };
                 token.kind = lexicon.keyword(token.name()).filter(is_keyword).unwrap_or(Kind::BoldWord);
             }

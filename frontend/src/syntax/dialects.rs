@@ -6,7 +6,50 @@ use super::fault::{Fault, Faults};
 use super::kind::Kind;
 use super::stropping::Stropping;
 use super::token::{Lexicon, Token, defined_words, kind_at};
+use crate::ast::Name;
 use crate::source::{FileId, Sources};
+
+/// ga68 keeps what a module publicizes on the heap.
+pub fn refuse_local_publications(tokens: &[Token], lexicon: &Lexicon, faults: &mut Faults) {
+    for pair in tokens.windows(2).filter(|pair| pair[0].kind == Kind::BoldWord && pair[1].kind == Kind::Loc) {
+        if lexicon.keyword(pair[0].name()) == Some(Kind::Pub) {
+            faults.report(pair[1].span, Fault::LocalPublication);
+        }
+    }
+}
+
+/// Takes a module out of each `ACCESS A, PUB B`, and the `ACCESS` too if it calls no other.
+pub fn drop_module_calls(tokens: &mut Vec<Token>, module: Name, lexicon: &Lexicon) {
+    let is =
+        |token: &Token, kind| token.kind == Kind::BoldWord && lexicon.keyword(token.name()) == Some(kind);
+    let (mut kept, mut at) = (Vec::with_capacity(tokens.len()), 0);
+    while let Some(&token) = tokens.get(at) {
+        at += 1;
+        if !is(&token, Kind::Access) {
+            kept.push(token);
+            continue;
+        }
+        // Each call is kept with the `ACCESS` or the comma before it.
+        let (start, mut before) = (kept.len(), token);
+        loop {
+            let word = at + usize::from(tokens.get(at).is_some_and(|token| is(token, Kind::Pub)));
+            if kind_at(tokens, word) != Kind::BoldWord {
+                kept.push(before);
+                break;
+            }
+            if tokens[word].name() != module {
+                kept.push(if kept.len() == start { token } else { before });
+                kept.extend(&tokens[at..=word]);
+            }
+            at = word + 1;
+            if kind_at(tokens, at) != Kind::Comma {
+                break;
+            }
+            (before, at) = (tokens[at], at + 1);
+        }
+    }
+    *tokens = kept;
+}
 
 /// ga68's WORD is the size of an address, which is our plain size. Before a number or a mode that has sizes,
 /// a tag could not stand anyway.

@@ -24,6 +24,9 @@ pub enum Fault {
     BadStringBreak,
     BadCharacterCodes,
     BadPrecision,
+    UnknownPragmat,
+    TwoUnderscores,
+    LocalPublication,
     /// A reserved word, not in capitals, under upper stropping.
     WrongCase,
 

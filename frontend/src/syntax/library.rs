@@ -12,6 +12,7 @@ use super::token::{Token, defined_words};
 use crate::ast::{Indicator, Name};
 use crate::interface::{self, Compiled, Interface, Subject};
 use crate::loader::Found;
+use crate::stropping::Dialect;
 
 #[derive(Default)]
 pub struct Library {
@@ -42,6 +43,27 @@ impl Library {
                     self.load(module, streams, reader);
                 }
             }
+        }
+        self.supply_transput(streams, reader);
+    }
+
+    /// All that ga68's module `Transput` publicizes is in our prelude. So unless the user has a module of
+    /// that name, a call of it is dropped.
+    fn supply_transput(&mut self, streams: &mut Vec<Stream>, reader: &mut Reader) {
+        let Some(name) = reader.lexicon.names.find("TRANSPUT") else { return };
+        let gnu = streams.iter().filter(|stream| stream.dialect == Dialect::Gnu);
+        let mut words = gnu.flat_map(|stream| &stream.tokens).filter(|token| token.kind == Kind::BoldWord);
+        let Some(call) = words.find(|word| word.name() == name).filter(|_| !self.defined.contains(&name))
+        else {
+            return;
+        };
+        let before = (streams.len(), reader.compiled.len());
+        self.load(call.indicator(), streams, reader);
+        if before != (streams.len(), reader.compiled.len()) {
+            return self.load_called_modules(streams, reader);
+        }
+        for stream in streams.iter_mut().filter(|stream| stream.dialect == Dialect::Gnu) {
+            super::dialects::drop_module_calls(&mut stream.tokens, name, &reader.lexicon);
         }
     }
 

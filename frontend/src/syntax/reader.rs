@@ -111,7 +111,7 @@ impl<'a> Reader<'a> {
     fn read(&mut self, file: FileId) -> Stream {
         let before = (self.faults.clone(), self.settings.clone());
         let mut stream = self.expand(file, Stropping::Upper, &mut Expansion::default());
-        if file != FileId::PRELUDE && self.may_be_genies_with_digits(&stream) {
+        if file != FileId::PRELUDE && self.may_have_joined_digits(&stream) {
             let mut vocabulary = self.standard.clone();
             vocabulary.0.extend(defined_words(&stream.tokens));
             (self.faults, self.settings) = before;
@@ -130,17 +130,19 @@ impl<'a> Reader<'a> {
                     dialects::add_opening_labels(&mut stream.tokens, &self.lexicon, &mut self.faults)
                 }
             }
+            if self.habits().is_strict {
+                dialects::refuse_local_publications(&stream.tokens, &self.lexicon, &mut self.faults);
+            }
         }
         stream.tokens.push(end);
         stream
     }
 
     /// Whether a bold word holds a digit, in a text that gets no bold words from other packets.
-    fn may_be_genies_with_digits(&self, stream: &Stream) -> bool {
+    fn may_have_joined_digits(&self, stream: &Stream) -> bool {
         let words = || stream.tokens.iter().filter(|token| token.kind == Kind::BoldWord).map(Token::name);
         let has = |kind| words().any(|word| self.lexicon.keyword(word) == Some(kind));
-        stream.dialect == Dialect::Genie
-            && words().any(|word| self.lexicon.names.text(word).bytes().any(|byte| byte.is_ascii_digit()))
+        words().any(|word| self.lexicon.names.text(word).bytes().any(|byte| byte.is_ascii_digit()))
             && !(has(Kind::Access) || has(Kind::Egg) || has(Kind::Module) && has(Kind::Pref))
     }
 

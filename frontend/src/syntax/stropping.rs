@@ -139,7 +139,9 @@ impl<'a> Words<'a> {
                 '#' | '¢' => past(&[first]),
                 '{' => {
                     self.braces = true;
-                    nested_comment_length(rest).unwrap_or(rest.len())
+                    // A comment that never ends may have a brace in a string, as ga68 allows.
+                    let length = |has_strings| nested_comment_length(rest, has_strings);
+                    length(false).or_else(|| length(true)).unwrap_or(rest.len())
                 }
                 _ if first.is_ascii_alphabetic() => {
                     let end =

@@ -32,6 +32,11 @@ pub fn word(span: Span, fault: &Fault, sources: &Sources) -> Diagnostic {
         BadCharacterCodes => error("this string break is not a list of character codes", "").note(
             "a code is `u` and four hexadecimal digits, or `U` and eight, and must be a Unicode character",
         ),
+        UnknownPragmat => error("this pragmat means nothing", "").hint("for a comment, write `{ … }`"),
+        LocalPublication => {
+            error("a variable that is publicized cannot be local", "").hint("leave out this word")
+        }
+        TwoUnderscores => error("a tag cannot have two underscores in a row", ""),
         BadPrecision => {
             error(&format!("`precision` needs a number of digits from 1 to {}", limits::PRECISION), "")
         }

@@ -1,6 +1,7 @@
 //! The prelude's routines on strings.
 
 pub mod bytes;
+mod cells;
 mod regex;
 
 use std::mem::MaybeUninit;

@@ -72,6 +72,13 @@ impl Words<'_> {
                 "transput reads into names of plain values, and of rows and structures of them"
             }
             (_, Mode::Real(_), Mode::Int(_)) => "`ROUND` or `ENTIER` makes a whole number of it",
+            (_, Mode::Int(size), Mode::Int(goal) | Mode::Real(goal))
+            | (_, Mode::Real(size), Mode::Real(goal))
+            | (_, Mode::Bits(size), Mode::Bits(goal))
+                if size < goal =>
+            {
+                "`LENG` adds one size"
+            }
             (_, Mode::Int(_), Mode::Int(_))
             | (_, Mode::Int(_) | Mode::Real(_), Mode::Real(_))
             | (_, Mode::Bits(_), Mode::Bits(_)) => "`SHORTEN` takes one size off",

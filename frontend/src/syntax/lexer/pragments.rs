@@ -1,6 +1,7 @@
 //! Comments and pragmats.
 //!
-//! Promises: a pragmat item that means nothing here, such as one of Genie's options, is ignored.
+//! Promises: a pragmat item that means nothing here, such as one of Genie's options, is ignored, unless
+//! the habits refuse a pragmat that starts with one.
 
 use super::{Fault, Kind, Lexer, Stropping};
 use crate::characters::nested_comment_length;
@@ -46,6 +47,15 @@ impl Settings {
     }
 }
 
+/// ga68's `access M in "file"` needs no action, since the file is named when the program is linked.
+fn is_known_pragmat(items: &[&str]) -> bool {
+    match *items {
+        ["access", _, "in", file, ..] => unquoted(file).is_some(),
+        [first, ..] => GenieOption::named(first).is_some() || Stropping::from_pragmat(first).is_some(),
+        [] => true,
+    }
+}
+
 impl Lexer<'_> {
     pub(super) fn brief_comment(&mut self, start: usize) {
         let sign = &self.text[start..self.at];
@@ -64,7 +74,7 @@ impl Lexer<'_> {
     }
 
     pub(super) fn nested_comment(&mut self, start: usize) {
-        match nested_comment_length(&self.text[start..]) {
+        match nested_comment_length(&self.text[start..], self.habits.has_strings_in_comments) {
             Some(length) => self.at = start + length,
             None => self.unclosed_pragment(start, "comment", "}"),
         }
@@ -97,6 +107,9 @@ impl Lexer<'_> {
             return self.unclosed_pragment(start, "pragmat", &self.text[start..opened]);
         };
         let items = genie_options::items(&self.text[opened..end]);
+        if self.habits.is_strict && !is_known_pragmat(&items) {
+            self.report(start, Fault::UnknownPragmat);
+        }
         let mut is_prose = false;
         for (index, item) in items.iter().enumerate() {
             let (option, argument) = (GenieOption::named(item), items.get(index + 1).copied());

@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::{Dialect, Kind, Lexer, Stropping};
+use super::{Dialect, Fault, Kind, Lexer, Stropping};
 use crate::ast::Name;
+use crate::source::Span;
 use crate::syntax::stropping;
 
-/// The bold words that have a meaning. The Report lets a bold word hold digits and Genie does not, so
+/// The bold words that have a meaning. The Report lets a bold word hold digits and Genie and ga68 do not, so
 /// `MOD2` is one word unless it has no meaning and `MOD` has.
 #[derive(Clone, Default)]
 pub struct Vocabulary(pub FxHashSet<Name>);
@@ -69,10 +70,11 @@ impl Lexer<'_> {
         let (lexicon, head) = (&self.context.lexicon, &self.text[start..letters]);
         let is_comment = matches!(head, "CO" | "COMMENT");
         self.context.vocabulary.is_some_and(|Vocabulary(known)| {
-            let is_known = |word| {
+            let is_known = |word: &str| {
+                let word = if self.dialect() == Dialect::Gnu { word.replace('_', "") } else { word.into() };
                 lexicon
                     .names
-                    .find(word)
+                    .find(&word)
                     .is_some_and(|name| known.contains(&name) || lexicon.keyword(name).is_some())
             };
             (is_comment || is_known(head)) && !is_known(&self.text[start..end])
@@ -147,6 +149,10 @@ impl Lexer<'_> {
         self.buffer.make_ascii_lowercase();
         self.drop_final_underscores();
         let written = &self.text[start..self.at];
+        if let Some(first) = written.find("__").filter(|_| self.habits.is_strict) {
+            let span = self.span_from(start + first);
+            self.context.faults.report(Span { end: span.start + 2, ..span }, Fault::TwoUnderscores);
+        }
         let names = &mut self.context.lexicon.names;
         let name = if one_line {
             names.intern_spelt(&self.buffer, written)

@@ -5,6 +5,7 @@
 //! wants it is passed as it is, and any other is copied in and out.
 
 mod callback;
+mod cells;
 mod holding;
 mod plain;
 mod registers;
@@ -16,7 +17,7 @@ use super::rows::Descriptor;
 use super::task::Task;
 use crate::crossing::{Border, Form, foreign_symbol};
 use crate::mir::{BinaryOp, Comparison, Constant, Convention, Effects, TypeId, Value};
-use frontend::modes::ModeId;
+use frontend::modes::{Mode, ModeId};
 use frontend::typed::{Language, UnitId, UnitKind};
 
 enum Target<'a> {
@@ -42,17 +43,23 @@ struct Passed {
 impl<'a> Lowerer<'a> {
     /// The yield of a foreign hole.
     pub(super) fn foreign(&mut self, hole: UnitId) -> Value {
+        let mode = self.mode_of(hole);
         match self.kind(hole) {
             UnitKind::Foreign { language, name } if name.starts_with('&') => {
                 let address = self.import(foreign_symbol(*language, name));
                 self.constant(address, TypeId::POINTER)
+            }
+            UnitKind::Foreign { language, name } if !matches!(self.mode(mode), Mode::Proc { .. }) => {
+                let address = self.import(foreign_symbol(*language, name));
+                let address = self.constant(address, TypeId::POINTER);
+                self.load_foreign(address, mode, self.border(*language))
             }
             _ => self.site_routine(Task::Wrapper(hole)),
         }
     }
 
     fn border(&self, language: Language) -> Border<'a> {
-        Border { modes: &self.program.modes, language, int: self.options.foreign_int }
+        Border::new(self.program, language, &self.options)
     }
 
     pub(super) fn call_foreign(&mut self, hole: UnitId, arguments: Vec<Value>) -> Value {
@@ -89,7 +96,8 @@ impl<'a> Lowerer<'a> {
         if let Some(place) = character {
             passed.arguments = vec![place, self.int(1)];
         }
-        let result_type = self.register_type(result, border);
+        let cells = border.is_cells(result).then(|| self.places_for_cells());
+        let result_type = if cells.is_some() { TypeId::VOID } else { self.register_type(result, border) };
         let place = character.or_else(|| {
             let place = self.is_too_large(result_type).then(|| self.temporary(result_type));
             passed.arguments.extend(place);
@@ -100,6 +108,7 @@ impl<'a> Lowerer<'a> {
         }
         let Passed { mut arguments, lengths, afterwards } = passed;
         arguments.extend(lengths);
+        arguments.extend(cells.into_iter().flatten());
         let arguments = self.send_arguments(&arguments);
         let writes =
             (0..arguments.len()).filter(|&index| self.ty(arguments[index]) == TypeId::POINTER).collect();
@@ -126,7 +135,10 @@ impl<'a> Lowerer<'a> {
             Some(place) => self.load(place, result_type),
             None => self.receive_result(value, result_type),
         };
-        let value = self.take_register(value, result, border);
+        let value = match cells {
+            Some(places) => self.take_cells(places),
+            None => self.take_register(value, result, border),
+        };
         afterwards.into_iter().for_each(|step| self.finish(step, border));
         value
     }
@@ -152,6 +164,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn pass(&mut self, value: Value, mode: ModeId, border: Border, passed: &mut Passed) {
+        if border.is_cells(mode) {
+            return passed.arguments.extend(self.give_cells(value));
+        }
         let is_fortran = border.language == Language::Fortran;
         let form = border.form(mode).expect("the mode can cross");
         let mut length = self.int(1);

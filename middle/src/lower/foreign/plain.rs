@@ -10,6 +10,7 @@ use frontend::modes::{Mode, ModeId};
 impl Lowerer<'_> {
     pub(super) fn foreign_type(&mut self, mode: ModeId, border: Border) -> TypeId {
         match (border.other_width(mode), self.mode(mode)) {
+            (Some(bits), Mode::Real(_)) => self.mir.types.intern(Type::Real(bits)),
             (Some(bits), _) => self.mir.types.intern(Type::Int(bits)),
             (_, Mode::Struct(fields)) => {
                 let fields: Vec<_> =
@@ -27,7 +28,8 @@ impl Lowerer<'_> {
             Mode::Struct(_) => {
                 self.map_fields(value, mode, ty, |this, part, mode| this.export_plain(part, mode, border))
             }
-            Mode::Bool => self.convert(Conversion::Unsigned, value, ty),
+            Mode::Bool | Mode::Char | Mode::Bits(_) => self.convert(Conversion::Unsigned, value, ty),
+            Mode::Real(_) => self.convert(Conversion::Signed, value, ty),
             _ => self.resize(value, ty),
         }
     }
@@ -40,6 +42,8 @@ impl Lowerer<'_> {
                 self.map_fields(value, mode, ty, |this, part, mode| this.import_plain(part, mode))
             }
             Mode::Bool => self.compare_with(Comparison::NotEqual, value, 0),
+            Mode::Bits(_) => self.convert(Conversion::Unsigned, value, ty),
+            Mode::Char => self.call_runtime("a68_from_cell", Effects::default(), vec![value], ty),
             _ => self.convert(Conversion::Signed, value, ty),
         }
     }

@@ -1,7 +1,7 @@
 //! From files to the abstract syntax.
 //!
 //! The steps are `lexer`, `reader` (includes, refinements and `dialects`), `brackets`, `outline` and `ranges` (the bold
-//! declarations), `bold` (what each bold word is), `parser` (the lossless tree) and `lower`.
+//! declarations), `bold` (what each bold word is), `parser`, and then `lower` or `tree` (the lossless one).
 //!
 //! Promises: any input gives a tree, and time and memory in proportion to its size.
 
@@ -20,6 +20,7 @@ mod parser;
 mod ranges;
 mod reader;
 mod refinements;
+mod steps;
 mod stropping;
 mod token;
 mod tree;
@@ -28,7 +29,6 @@ mod wording;
 
 use std::fmt::Write;
 
-use rowan::GreenNode;
 use rustc_hash::FxHashSet;
 
 use crate::ast::{Ast, Name};
@@ -47,7 +47,7 @@ pub use tree::SyntaxNode;
 pub struct Forest<'a> {
     reader: Reader<'a>,
     streams: Vec<Stream>,
-    trees: Vec<GreenNode>,
+    steps: Vec<Vec<steps::Step>>,
     /// The streams of the files that were given.
     given: std::ops::Range<usize>,
     lost: FxHashSet<Name>,
@@ -68,18 +68,19 @@ impl<'a> Forest<'a> {
         bold::identify(&mut streams, &mut reader);
         broken_tags::split(&mut streams, &mut reader);
         let mut lost = FxHashSet::default();
-        let trees = streams.iter_mut().map(|stream| parser::parse(stream, &mut reader, &mut lost)).collect();
+        let steps = streams.iter_mut().map(|stream| parser::parse(stream, &mut reader, &mut lost)).collect();
         if reader.faults.has_errors() {
             case::blame_wrong_case(&streams, &mut reader);
         }
-        Forest { reader, streams, trees, given, lost }
+        Forest { reader, streams, steps, given, lost }
     }
 
     /// The trees of the files that were given.
     pub fn trees(&self) -> impl Iterator<Item = (FileId, SyntaxNode)> {
-        self.given
-            .clone()
-            .map(|index| (self.streams[index].file, SyntaxNode::new_root(self.trees[index].clone())))
+        self.given.clone().map(|index| {
+            let Stream { file, ref tokens, .. } = self.streams[index];
+            (file, tree::build(self.reader.sources.text(file), tokens, &self.steps[index]))
+        })
     }
 
     pub fn lower(self) -> Parsed {
@@ -94,8 +95,8 @@ impl<'a> Forest<'a> {
         };
         let mut lowering =
             lower::Lowering { ast: &mut ast, lexicon: &lexicon, lost: &self.lost, settings: &settings };
-        for (stream, tree) in self.streams.into_iter().zip(self.trees) {
-            lowering.file(&tree, &stream.tokens);
+        for (stream, steps) in self.streams.into_iter().zip(self.steps) {
+            lowering.file(&steps, &stream.tokens);
             if stream.dialect == Dialect::Gnu {
                 lowering.ast.gnu_files.extend(stream.tokens.iter().map(|token| token.span.file));
             }

@@ -1,19 +1,18 @@
-//! From the lossless tree to the arenas of the abstract syntax.
+//! From the parser's steps to the arenas of the abstract syntax.
 //!
-//! Needs: the tokens that the tree was parsed from, which hold the names, the literals and the spans.
+//! Needs: the tokens that were parsed, which hold the names, the literals and the spans.
 //! Promises: it works bottom-up with a stack of its own, so the tree's height costs no recursion.
 
 mod clauses;
 mod declarations;
 mod units;
 
-use rowan::{GreenNodeData, Language, NodeOrToken};
 use rustc_hash::FxHashSet;
 
 use super::kind::Kind;
 use super::lexer::Settings;
+use super::steps::Step;
 use super::token::{Lexicon, Token};
-use super::tree::Algol68;
 use crate::ast::*;
 use crate::source::{FileId, Span};
 
@@ -114,37 +113,26 @@ impl<'t> Parts<'_, 't> {
 }
 
 impl Lowering<'_> {
-    pub fn file(&mut self, root: &GreenNodeData, tokens: &[Token]) {
+    pub fn file(&mut self, steps: &[Step], tokens: &[Token]) {
         let (mut parts, mut made) = (Vec::new(), Vec::new());
-        let mut next_token = 0;
-        let mut open = vec![(Kind::File, root.children(), 0, 0)];
-        while let Some((kind, children, first_part, first_token)) = open.last_mut() {
-            match children.next() {
-                Some(NodeOrToken::Token(leaf)) if Algol68::kind_from_raw(leaf.kind()).is_trivia() => {}
-                Some(NodeOrToken::Token(_)) => {
-                    parts.push(Part::Token(&tokens[next_token]));
-                    next_token += 1;
-                }
-                Some(NodeOrToken::Node(node)) => {
-                    open.push((
-                        Algol68::kind_from_raw(node.kind()),
-                        node.children(),
-                        parts.len(),
-                        next_token,
-                    ));
-                }
-                None => {
-                    let span = tokens[*first_token].span;
-                    let span =
-                        if next_token > *first_token { span.to(tokens[next_token - 1].span) } else { span };
-                    // A definition needs what its declaration has in common, so its parts stay.
-                    if *kind != Kind::Definition {
-                        self.node(*kind, Parts(&parts[*first_part..]), span, &mut made);
-                        parts.truncate(*first_part);
-                        parts.append(&mut made);
-                    }
-                    open.pop();
-                }
+        // The first part and the first token of each token and node that waits for its parent.
+        let (mut starts, mut read) = (Vec::new(), 0);
+        for &Step { kind, children, end, .. } in steps {
+            while read < end as usize {
+                starts.push((parts.len(), read));
+                parts.push(Part::Token(&tokens[read]));
+                read += 1;
+            }
+            let first = starts.drain(starts.len() - children as usize..).next();
+            let (first_part, first_token) = first.unwrap_or((parts.len(), read));
+            starts.push((first_part, first_token));
+            let span = tokens[first_token].span;
+            let span = if read > first_token { span.to(tokens[read - 1].span) } else { span };
+            // A definition needs what its declaration has in common, so its parts stay.
+            if kind != Kind::Definition {
+                self.node(kind, Parts(&parts[first_part..]), span, &mut made);
+                parts.truncate(first_part);
+                parts.append(&mut made);
             }
         }
     }
@@ -152,7 +140,7 @@ impl Lowering<'_> {
     fn node(&mut self, kind: Kind, parts: Parts, span: Span, made: &mut Vec<Part>) {
         use Kind as K;
         match kind {
-            K::File | K::Skipped => {}
+            K::Skipped => {}
             K::Packet => self.packet(parts, span),
             K::Series => {
                 let phrases = parts.0.iter().filter_map(|part| match *part {

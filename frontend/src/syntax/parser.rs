@@ -1,4 +1,4 @@
-//! Recursive descent from classified tokens to the lossless tree.
+//! Recursive descent from classified tokens to the steps that make a tree of them.
 //!
 //! Needs: brackets that pair up, bold words with their kinds, and operators with their priorities.
 //! Promises: a node of a sound kind has all its parts. What is missing or wrong becomes a `FaultyUnit` or a
@@ -10,23 +10,22 @@ mod declarers;
 mod series;
 mod units;
 
-use rowan::GreenNode;
 use rustc_hash::FxHashSet;
 
 use super::fault::{Fault, Faults, Wanted};
 use super::kind::Kind;
 use super::limits;
 use super::reader::{Reader, Stream};
+use super::steps::{Mark, Recorder, Step};
 use super::token::{Lexicon, Token, kind_at};
-use super::tree::{Builder, Mark};
 use crate::ast::Name;
 use crate::source::{Sources, Span};
 use series::Place;
 
 /// `lost` gains the names that skipped text may declare, whose uses should therefore get no message.
-pub fn parse(stream: &mut Stream, reader: &mut Reader, lost: &mut FxHashSet<Name>) -> GreenNode {
+pub fn parse(stream: &mut Stream, reader: &mut Reader, lost: &mut FxHashSet<Name>) -> Vec<Step> {
     let Reader { sources, lexicon, faults, .. } = reader;
-    let (partners, tree) = (partners(&stream.tokens), Builder::new(sources.text(stream.file)));
+    let (partners, tree) = (partners(&stream.tokens), Recorder::default());
     let tokens = &mut stream.tokens;
     let mut parser = Parser {
         tokens,
@@ -78,7 +77,7 @@ struct Parser<'a> {
     tokens: &'a mut [Token],
     partners: Vec<u32>,
     at: usize,
-    tree: Builder<'a>,
+    tree: Recorder,
     sources: &'a Sources,
     lexicon: &'a Lexicon,
     faults: &'a mut Faults,
@@ -146,7 +145,7 @@ impl Parser<'_> {
             // Mending these cannot have changed what the phrases between them mean.
             self.flaws += usize::from(!matches!(token.kind, Kind::Begin | Kind::End | Kind::Do | Kind::Od));
         }
-        self.tree.token(token);
+        self.tree.token();
         self.at += 1;
     }
 

@@ -7,6 +7,7 @@ use rowan::{GreenNode, GreenToken, NodeOrToken, SyntaxKind, WalkEvent};
 use rustc_hash::FxHashMap;
 
 use super::kind::Kind;
+use super::steps::Step;
 use super::token::Token;
 use crate::characters::is_blank;
 
@@ -27,19 +28,36 @@ impl rowan::Language for Algol68 {
 
 pub type SyntaxNode = rowan::SyntaxNode<Algol68>;
 
-/// Where a node will start.
-#[derive(Clone, Copy)]
-pub struct Mark(usize);
+/// The tree of a file with that text, from its tokens and the parser's steps.
+pub fn build(text: &str, tokens: &[Token], steps: &[Step]) -> SyntaxNode {
+    let (elements, pending, leaves, small_nodes) = Default::default();
+    let mut builder = Builder { text, covered: 0, elements, pending, leaves, small_nodes };
+    // Where each token and node that waits for its parent is among those and the trivia.
+    let (mut starts, mut read) = (Vec::new(), 0);
+    for step in steps {
+        starts.extend(tokens[read..step.end as usize].iter().map(|token| builder.token(token)));
+        read = step.end as usize;
+        if let Some(next) = tokens.get(read).filter(|next| step.follows_trivia && !next.borrowed) {
+            builder.trivia(next.span.start as usize);
+        }
+        let start =
+            starts.drain(starts.len() - step.children as usize..).next().unwrap_or(builder.pending.len());
+        builder.node(start, step.kind);
+        starts.push(start);
+    }
+    tokens[read..].iter().for_each(|token| _ = builder.token(token));
+    SyntaxNode::new_root(builder.finish())
+}
 
 /// Builds bottom-up, and shares equal leaves and equal small nodes, which are most of any program.
 ///
 /// Rowan's own builder shares too, but it hashes whole subtrees, which is quadratic on long formulas.
-pub struct Builder<'a> {
+struct Builder<'a> {
     text: &'a str,
     /// How much of the text is in the tree.
     covered: usize,
-    /// Each distinct leaf and node, with its height.
-    elements: Vec<(NodeOrToken<GreenNode, GreenToken>, u32)>,
+    /// Each distinct leaf and node.
+    elements: Vec<NodeOrToken<GreenNode, GreenToken>>,
     /// The places among `elements` of those that wait for their parent.
     pending: Vec<u32>,
     leaves: FxHashMap<(Kind, &'a str), u32>,
@@ -50,36 +68,24 @@ pub struct Builder<'a> {
 const SMALL: usize = 5;
 
 impl<'a> Builder<'a> {
-    pub fn new(text: &'a str) -> Builder<'a> {
-        let (elements, pending, leaves, small_nodes) = Default::default();
-        Builder { text, covered: 0, elements, pending, leaves, small_nodes }
-    }
-
-    /// Marks the start of a node whose first token would be `next`.
-    pub fn mark(&mut self, next: &Token) -> Mark {
-        if !next.borrowed {
-            self.trivia(next.span.start as usize);
-        }
-        Mark(self.pending.len())
-    }
-
-    pub fn token(&mut self, token: &Token) {
+    /// Gives its place among those that wait.
+    fn token(&mut self, token: &Token) -> usize {
         if token.borrowed {
-            return self.leaf(token.kind, "");
+            self.leaf(token.kind, "");
+        } else {
+            self.trivia(token.span.start as usize);
+            self.leaf(token.kind, &self.text[token.span.range()]);
+            self.covered = token.span.end as usize;
         }
-        self.trivia(token.span.start as usize);
-        self.leaf(token.kind, &self.text[token.span.range()]);
-        self.covered = token.span.end as usize;
+        self.pending.len() - 1
     }
 
-    /// Makes a node of all since `mark`, which counts as `levels` levels, and gives its height.
-    pub fn node(&mut self, Mark(start): Mark, kind: Kind, levels: u32) -> u32 {
+    /// Makes a node of all that wait from `start` on.
+    fn node(&mut self, start: usize, kind: Kind) {
         let (elements, children) = (&mut self.elements, &self.pending[start..]);
         let mut make = || {
-            let children = children.iter().map(|&child| &elements[child as usize]);
-            let height = children.clone().map(|child| child.1).max().unwrap_or(0) + levels;
-            let node = GreenNode::new(SyntaxKind(kind as u16), children.map(|child| child.0.clone()));
-            elements.push((node.into(), height));
+            let children = children.iter().map(|&child| elements[child as usize].clone());
+            elements.push(GreenNode::new(SyntaxKind(kind as u16), children).into());
             elements.len() as u32 - 1
         };
         let node = if children.len() <= SMALL {
@@ -90,12 +96,11 @@ impl<'a> Builder<'a> {
         };
         self.pending.truncate(start);
         self.pending.push(node);
-        self.elements[node as usize].1
     }
 
-    pub fn finish(mut self) -> GreenNode {
+    fn finish(mut self) -> GreenNode {
         self.trivia(self.text.len());
-        let children = self.pending.iter().map(|&child| self.elements[child as usize].0.clone());
+        let children = self.pending.iter().map(|&child| self.elements[child as usize].clone());
         GreenNode::new(SyntaxKind(Kind::File as u16), children)
     }
 
@@ -109,7 +114,7 @@ impl<'a> Builder<'a> {
 
     fn leaf(&mut self, kind: Kind, text: &'a str) {
         let leaf = *self.leaves.entry((kind, text)).or_insert_with(|| {
-            self.elements.push((GreenToken::new(SyntaxKind(kind as u16), text).into(), 0));
+            self.elements.push(GreenToken::new(SyntaxKind(kind as u16), text).into());
             self.elements.len() as u32 - 1
         });
         self.pending.push(leaf);

@@ -1,6 +1,11 @@
 //! The units that a construct holds, for walks over the tree.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::{Environ, Indexer, Phrase, Program, UnitId, UnitKind};
+
+/// Most units have few, and every walk asks for them.
+pub type Parts = SmallVec<[UnitId; 4]>;
 
 impl Program {
     /// The outermost units of all module texts and class bodies, which no other unit holds.
@@ -15,20 +20,22 @@ impl Program {
 }
 
 impl Phrase {
-    pub fn parts(&self) -> Vec<UnitId> {
+    pub fn parts(&self) -> Parts {
         match self {
-            Phrase::Unit(unit) | Phrase::Yield(unit) | Phrase::Identity { source: unit, .. } => vec![*unit],
+            Phrase::Unit(unit) | Phrase::Yield(unit) | Phrase::Identity { source: unit, .. } => {
+                smallvec![*unit]
+            }
             Phrase::Variable { bounds, source, .. } => bounds.iter().chain(source).copied().collect(),
-            Phrase::Label(_) => Vec::new(),
+            Phrase::Label(_) => Parts::new(),
         }
     }
 }
 
 impl UnitKind {
     /// The units that this one holds directly, in textual order. A routine's body is not among them.
-    pub fn parts(&self) -> Vec<UnitId> {
+    pub fn parts(&self) -> Parts {
         use UnitKind::*;
-        let then_all = |first: &UnitId, rest: &[UnitId]| [&[*first], rest].concat();
+        let then_all = |first: &UnitId, rest: &[UnitId]| [first].into_iter().chain(rest).copied().collect();
         match self {
             Applied { environ: Environ::Object(unit), .. }
             | Selection { secondary: unit, .. }
@@ -42,7 +49,7 @@ impl UnitKind {
             | Unite(unit)
             | Row(unit)
             | ToPrefix(unit)
-            | Void(unit) => vec![*unit],
+            | Void(unit) => smallvec![*unit],
             Denotation(_)
             | Skip
             | Nil
@@ -51,15 +58,15 @@ impl UnitKind {
             | Jump(_)
             | Stop
             | Inner
-            | This(_) => Vec::new(),
-            Hole { .. } | Primitive(_) | Foreign { .. } => Vec::new(),
+            | This(_) => Parts::new(),
+            Hole { .. } | Primitive(_) | Foreign { .. } => Parts::new(),
             Format { parts: units, .. }
             | Generator { bounds: units }
             | New { arguments: units, .. }
             | Collateral(units)
-            | Parallel(units) => units.clone(),
+            | Parallel(units) => units[..].into(),
             Assignation { destination: left, source: right } | IdentityRelation { left, right, .. } => {
-                vec![*left, *right]
+                smallvec![*left, *right]
             }
             Call { routine, arguments } => then_all(routine, arguments),
             Slice { primary, indexers } => {
@@ -73,8 +80,8 @@ impl UnitKind {
                 index.iter().chain([row]).copied().collect()
             }
             Serial { phrases, .. } => phrases.iter().flat_map(Phrase::parts).collect(),
-            Conditional { condition, then, otherwise } => vec![*condition, *then, *otherwise],
-            Case { index, units, out } => [then_all(index, units), vec![*out]].concat(),
+            Conditional { condition, then, otherwise } => smallvec![*condition, *then, *otherwise],
+            Case { index, units, out } => [index].into_iter().chain(units).chain([out]).copied().collect(),
             Conformity { subject, cases, out } => {
                 std::iter::once(*subject).chain(cases.iter().map(|case| case.unit)).chain([*out]).collect()
             }

@@ -11,7 +11,7 @@ use frontend::typed::{Indexer, UnitId};
 
 impl Lowerer<'_> {
     pub(super) fn slice(&mut self, slice: UnitId, primary: UnitId, indexers: &[Indexer]) -> Value {
-        let (mode, units) = (self.mode_of(slice), self.kind(slice).parts().split_off(1));
+        let (mode, units) = (self.mode_of(slice), self.kind(slice).parts()[1..].to_vec());
         let is_name = self.referent(self.mode_of(primary)).is_some();
         let hold = !is_name && !units.iter().all(|&unit| self.is_quiet(unit));
         let row = self.operand(primary, hold);

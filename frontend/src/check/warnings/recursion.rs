@@ -6,6 +6,8 @@
 //! that is elaborated elsewhere, or a call of a routine that may do one of these. A routine that is not known
 //! by its declaration may be any that is used as a value.
 
+use std::cell::OnceCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::fault::Warning;
@@ -16,7 +18,7 @@ use crate::typed::{DeclarationId, Environ, Phrase, Primitive, Program, RoutineId
 
 pub fn endless(program: &Program, modes: &Modes) -> Vec<(Span, Warning)> {
     let calls = Calls::new(program);
-    let leaving = calls.leaving();
+    let leaving = OnceCell::new();
     let mut warnings = Vec::new();
     for (&declaration, &source) in &calls.sources {
         let declared = &program.declarations[declaration];
@@ -24,9 +26,14 @@ pub fn endless(program: &Program, modes: &Modes) -> Vec<(Span, Warning)> {
         if is_in_prelude(declared.span) {
             continue;
         }
-        let (labels, call, leaves) = Default::default();
-        let mut paths = Paths { calls: &calls, modes, leaving: &leaving, declaration, labels, call, leaves };
-        if !paths.ends(program.routines[routine].body) && !paths.leaves {
+        let (labels, call, leaves, callees) = Default::default();
+        let mut paths = Paths { calls: &calls, modes, callees, declaration, labels, call, leaves };
+        let leaves = |callee| leaving.get_or_init(|| calls.leaving()).contains(callee);
+        if !paths.ends(program.routines[routine].body)
+            && !paths.leaves
+            && paths.call.is_some()
+            && !paths.callees.iter().any(leaves)
+        {
             let name = declared.name.clone();
             warnings.extend(paths.call.map(|call| (declared.span, Warning::EndlessRecursion { name, call })));
         }
@@ -161,7 +168,8 @@ fn label(phrase: &Phrase) -> Option<DeclarationId> {
 struct Paths<'a> {
     calls: &'a Calls<'a>,
     modes: &'a Modes,
-    leaving: &'a FxHashSet<Callee>,
+    /// What the paths hand control to.
+    callees: Vec<Callee>,
     declaration: DeclarationId,
     /// The labels that lie ahead, and whether a path jumps there.
     labels: FxHashMap<DeclarationId, bool>,
@@ -215,7 +223,7 @@ impl Paths<'_> {
                     self.call.get_or_insert(units[unit].span);
                     return false;
                 }
-                self.leaves |= self.calls.effect(kind).is_some_and(|callee| self.leaving.contains(&callee));
+                self.callees.extend(self.calls.effect(kind));
                 true
             }
         }

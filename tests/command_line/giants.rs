@@ -98,3 +98,18 @@ fn a_program_in_parts_has_the_same_bytes_on_any_number_of_cores() {
     ));
     assert_eq!(project.succeeds("rm a.a68 b.a68; a68llvm run main.a68 a.o b.o"), "50");
 }
+
+#[test]
+fn pieces_do_not_keep_what_they_have_finished_with() {
+    let range = format!("(REF LIST l = make (750000); {}z +:= first (l, one));\n", "z +:= one; ".repeat(150));
+    let source = format!(
+        "INT one = argc; INT z := 0; MODE LIST = STRUCT (INT v, REF LIST next);
+         PROC make = (INT n) REF LIST:
+           (n < 0 | make (n + 1) | REF LIST h := NIL; FOR i TO n DO h := HEAP LIST := (i, h) OD; h);
+         PROC first = (REF LIST l, INT n) INT: (n > 0 | first (l, n - 1) | v OF l);
+         {}print (whole (z, 0))",
+        range.repeat(12)
+    );
+    let project = Project::new(&[("p.a68", &source)]);
+    assert_eq!(project.succeeds("A68LLVM_LIMITS=1 A68_HEAP=100M a68llvm run p.a68"), "9001800");
+}

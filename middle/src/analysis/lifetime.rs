@@ -6,7 +6,7 @@
 //! Why it is right: a row can be read only through a value that is made from it or leads to it. If it is stored anywhere but
 //! in storage that dies with this activation, there is no answer; nor is there if a search is cut short. A callee that keeps
 //! the row itself has a `Freeze` or an `Own` of its own for it, and one that keeps a name or a routine that leads to it makes that
-//! storage outlive this activation.
+//! storage outlive this activation. The runtime keeps no item of transput.
 
 use super::escape::{Escapes, generator};
 use super::points_to::{Node, Object, PointsTo};

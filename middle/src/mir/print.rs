@@ -6,6 +6,9 @@ use super::{
 };
 use std::fmt::{self, Display, Formatter};
 
+/// How many structures and unions deep a type is written out.
+const DEEPEST: usize = 5;
+
 impl Display for Program {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         for frame in &self.frames {
@@ -51,7 +54,14 @@ impl Program {
     }
 
     pub fn type_name(&self, ty: TypeId) -> String {
-        let list = |types: &[TypeId], between| join(types, between, |&ty| self.type_name(ty));
+        self.type_name_to(ty, DEEPEST)
+    }
+
+    fn type_name_to(&self, ty: TypeId, depth: usize) -> String {
+        let list = |types: &[TypeId], between| match depth {
+            0 => "...".into(),
+            _ => join(types, between, |&ty| self.type_name_to(ty, depth - 1)),
+        };
         let commas = |rank: u8| ",".repeat(usize::from(rank) - 1);
         match &self.types[ty] {
             Type::Void => "void".into(),
@@ -62,9 +72,11 @@ impl Program {
             Type::Routine => "routine".into(),
             Type::Struct(fields) => format!("{{{}}}", list(fields, ", ")),
             Type::Union(members) => format!("<{}>", list(members, " | ")),
-            Type::Row { rank, element } => format!("[{}]{}", commas(*rank), self.type_name(*element)),
+            Type::Row { rank, element } => {
+                format!("[{}]{}", commas(*rank), self.type_name_to(*element, depth))
+            }
             Type::RowName { rank, .. } => format!("ref[{}]", commas(*rank)),
-            Type::Array { element, count } => format!("{count} x {}", self.type_name(*element)),
+            Type::Array { element, count } => format!("{count} x {}", self.type_name_to(*element, depth)),
         }
     }
 

@@ -5,7 +5,7 @@
 //!
 //! Why it is right: a cut is made only before a block that every way to the end passes, and from beyond which no jump
 //! leads back. So each piece is entered once, at its start. A value that a later piece uses is stored in the carrier
-//! where it is defined. Storage then outlives its piece, so it all goes to the heap, until `place` has looked at it.
+//! where it is defined, and cleared for the collector after its last use. Storage then outlives its piece, so it all goes to the heap, until `place` has looked at it.
 
 use super::holds::{HOLD, HOLD_SLOT};
 use crate::analysis::Analyses;
@@ -58,12 +58,12 @@ fn split(program: &mut Program, function: &mut Function, room: usize) {
     }
     let site = function.site.map_or(Site::Caller, Site::Source);
     let parameters = std::mem::take(&mut function.blocks[Function::ENTRY].parameters);
-    let (fields, carrier) = carried(program, function, &pieces);
+    let Carrier { fields, ty: carrier, dead } = carried(program, function, &pieces);
     let last = pieces.len() - 1;
     let callees: Vec<(FunctionId, TypeId)> = (0..=last)
         .map(|index| {
             let result = if index == last { function.result } else { TypeId::VOID };
-            connect(function, &pieces[index], (&fields, carrier), site);
+            connect(function, &pieces[index], (&fields, carrier), &dead[index], site);
             let mut piece = Function {
                 name: format!("{}.piece.{}", function.name, index + 1),
                 linkage: Linkage::Internal,
@@ -173,19 +173,22 @@ fn part(function: &mut Function, earlier: &mut Vec<Block>, later: &mut Vec<Block
     earlier.push(last);
 }
 
-/// The field of each value that is used outside its own piece, and the structure of them all.
-fn carried(
-    program: &mut Program,
-    function: &mut Function,
-    pieces: &[Vec<Block>],
-) -> (FxHashMap<Value, usize>, TypeId) {
+struct Carrier {
+    /// Of each value that is used outside its own piece.
+    fields: FxHashMap<Value, usize>,
+    ty: TypeId,
+    /// For each piece, the values with pointers that no later one uses.
+    dead: Vec<Vec<Value>>,
+}
+
+fn carried(program: &mut Program, function: &mut Function, pieces: &[Vec<Block>]) -> Carrier {
     let mut homes = SecondaryMap::<Value, Option<usize>>::new();
     for (index, piece) in pieces.iter().enumerate() {
         for data in piece.iter().map(|&block| &function.blocks[block]) {
             data.parameters.iter().chain(&data.instructions).for_each(|&value| homes[value] = Some(index));
         }
     }
-    let (mut fields, mut types) = (FxHashMap::default(), Vec::new());
+    let (mut fields, mut last_uses) = (FxHashMap::default(), Vec::new());
     for (index, block) in
         pieces.iter().enumerate().flat_map(|(index, piece)| piece.iter().map(move |&block| (index, block)))
     {
@@ -203,14 +206,19 @@ fn carried(
         }
         for value in used {
             if homes[value] != Some(index) && !matches!(function.op(value), Op::Constant(_)) {
-                fields.entry(value).or_insert_with(|| {
-                    types.push(function.ty(value));
-                    types.len() - 1
-                });
+                let field = *fields.entry(value).or_insert(last_uses.len());
+                last_uses.resize(fields.len(), (value, index));
+                last_uses[field].1 = index;
             }
         }
     }
-    (fields, program.types.intern(Type::Struct(types)))
+    let mut dead = vec![Vec::new(); pieces.len()];
+    for &(value, index) in &last_uses {
+        dead[index].extend(program.types.layout(function.ty(value)).has_pointers.then_some(value));
+    }
+    let ty =
+        program.types.intern(Type::Struct(last_uses.iter().map(|&(value, _)| function.ty(value)).collect()));
+    Carrier { fields, ty, dead }
 }
 
 /// Gives a piece the carrier as its parameter, with the loads of what it uses and the stores of what it defines.
@@ -218,6 +226,7 @@ fn connect(
     function: &mut Function,
     piece: &[Block],
     (fields, ty): (&FxHashMap<Value, usize>, TypeId),
+    dead: &[Value],
     site: Site,
 ) {
     let data = piece.iter().map(|&block| &function.blocks[block]);
@@ -257,6 +266,13 @@ fn connect(
         }
         let mut terminator = std::mem::take(&mut function.blocks[block].terminator);
         terminator.operands_mut().iter_mut().for_each(|operand| load(function, operand, site));
+        for &old in dead.iter().filter(|_| matches!(terminator, Terminator::Return(_))) {
+            let (address, value) = (
+                address(function, fields[&old], site),
+                function.add_constant(Constant::Zero, function.ty(old)),
+            );
+            function.append(block, Op::Store { address, value, initial: false }, TypeId::VOID, site);
+        }
         function.blocks[block].terminator = terminator;
     }
 }

@@ -135,12 +135,16 @@ impl Gatherer<'_> {
                 self.nodes(id, whole)[self.result.leaves.field(types, function.ty(whole), field)].into()
             }
             Op::Member(union) => {
-                self.nodes(id, union)[self.result.leaves.member(types, function.ty(union), ty)].into()
+                let places = self.result.leaves.member(types, function.ty(union), ty);
+                places.into_iter().map(|place| self.result.nodes(id, union)[place]).collect()
             }
             Op::Unite { member, .. } => {
                 let mut nodes = vec![Node::EMPTY; self.leaves(ty).len()];
-                nodes[self.result.leaves.member(types, ty, function.ty(member))]
-                    .copy_from_slice(self.result.nodes(id, member));
+                let places = self.result.leaves.member(types, ty, function.ty(member));
+                places
+                    .into_iter()
+                    .zip(self.result.nodes(id, member))
+                    .for_each(|(place, &node)| nodes[place] = node);
                 nodes
             }
             Op::Reunite(union) => self.reunite(self.nodes(id, union), function.ty(union), ty),
@@ -306,8 +310,8 @@ impl Gatherer<'_> {
         let mut result = vec![Node::EMPTY; self.leaves(to).len()];
         let Type::Union(members) = &types[to] else { return result };
         for member in leaves::distinct(members) {
-            let places = result[leaves.member(types, to, member)].iter_mut();
-            places.zip(&nodes[leaves.member(types, from, member)]).for_each(|(place, &node)| *place = node);
+            let places = leaves.member(types, to, member).into_iter().zip(leaves.member(types, from, member));
+            places.for_each(|(to, from)| result[to] = nodes[from]);
         }
         result
     }

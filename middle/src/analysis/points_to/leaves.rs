@@ -1,7 +1,7 @@
 //! The parts of a value that the analysis follows: pointers, routines, and the lower bounds and strides of rows.
 
 use crate::mir::{Type, TypeId, Types};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
@@ -24,6 +24,14 @@ pub enum Kind {
     Lower,
     /// With its value in a fresh row, if that is known.
     Stride(Option<i32>),
+}
+
+impl Leaf {
+    /// The same leaf, seen from a structure or a union in which its value is at that offset.
+    fn within(self, offset: u64, member: TypeId) -> Self {
+        let member = if self.member == TypeId::VOID { member } else { self.member };
+        Self { offset: self.offset + offset as u32, member, kind: self.kind }
+    }
 }
 
 /// A row has its base, and then these for each dimension.
@@ -54,11 +62,7 @@ impl Leaves {
         let offsets = &types.layout(ty).offsets;
         let mut parts = Vec::new();
         let mut nest = |part: TypeId, offset: u64, member: TypeId| {
-            parts.extend(self.of(types, part).iter().map(|leaf| Leaf {
-                offset: leaf.offset + offset as u32,
-                member: if leaf.member == TypeId::VOID { member } else { leaf.member },
-                kind: leaf.kind,
-            }));
+            parts.extend(self.of(types, part).iter().map(|leaf| leaf.within(offset, member)));
         };
         match types[ty] {
             Type::Pointer => parts = vec![leaf(0, Kind::Name)],
@@ -75,28 +79,30 @@ impl Leaves {
             Type::Union(ref members) => distinct(members).for_each(|member| nest(member, offsets[0], member)),
             Type::Void | Type::Bool | Type::Int(_) | Type::Real(_) => {}
         }
+        // Members may have leaves in common, which would otherwise double with each union that holds this one.
+        let mut seen = FxHashSet::default();
+        parts.retain(|&leaf| seen.insert(leaf));
         self.0.borrow_mut().entry(ty).or_insert(parts.into()).clone()
     }
 
     /// Which leaves of a structure are those of one field.
     pub fn field(&self, types: &Types, ty: TypeId, field: usize) -> Range<usize> {
         let Type::Struct(fields) = &types[ty] else { return 0..0 };
-        self.after(types, fields[..field].iter().copied(), fields[field])
+        let start = fields[..field].iter().map(|&earlier| self.of(types, earlier).len()).sum();
+        start..start + self.of(types, fields[field]).len()
     }
 
-    /// Which leaves of a union are those of one member.
-    pub fn member(&self, types: &Types, ty: TypeId, member: TypeId) -> Range<usize> {
-        match &types[ty] {
-            Type::Union(members) if members.contains(&member) => {
-                self.after(types, distinct(members).take_while(|&other| other != member), member)
-            }
-            _ => 0..0,
+    /// Where each leaf of a member is among those of a union. None if the union has no such member.
+    pub fn member(&self, types: &Types, ty: TypeId, member: TypeId) -> Vec<usize> {
+        if !matches!(&types[ty], Type::Union(members) if members.contains(&member)) {
+            return Vec::new();
         }
-    }
-
-    fn after(&self, types: &Types, earlier: impl Iterator<Item = TypeId>, part: TypeId) -> Range<usize> {
-        let start = earlier.map(|ty| self.of(types, ty).len()).sum();
-        start..start + self.of(types, part).len()
+        let (all, offset) = (self.of(types, ty), types.layout(ty).offsets[0]);
+        let place = |leaf: &Leaf| all.iter().position(|&other| other == leaf.within(offset, member));
+        self.of(types, member)
+            .iter()
+            .map(|leaf| place(leaf).expect("a union has its members' leaves"))
+            .collect()
     }
 }
 

@@ -78,6 +78,7 @@ fn examine(
         || dominators.predecessors[latch] != [head]
         || function.blocks[latch].instructions != [passed[position]]
         || !steps
+        || function.ty(counter) != TypeId::I64
         || !fixed
         || body.len() > LARGEST
         || !body.iter().any(|&value| may_overflow(types, function.op(value), function.ty(value)))

@@ -68,20 +68,20 @@ fn declarations() -> &'static str {
 const END: &str = "SKIP\n";
 
 const FILES: &[&str] = &[
-    include_str!("../prelude/spellings.a68"),
-    include_str!("../prelude/rows.a68"),
-    include_str!("../prelude/integers.a68"),
-    include_str!("../prelude/reals.a68"),
-    include_str!("../prelude/complex.a68"),
-    include_str!("../prelude/bits.a68"),
-    include_str!("../prelude/characters.a68"),
-    include_str!("../prelude/functions.a68"),
-    include_str!("../prelude/special-functions.a68"),
-    include_str!("../prelude/complex-functions.a68"),
-    include_str!("../prelude/transput.a68"),
-    include_str!("../prelude/system.a68"),
-    include_str!("../prelude/gnu.a68"),
-    include_str!("../prelude/parallel.a68"),
+    include_str!("../../prelude/spellings.a68"),
+    include_str!("../../prelude/rows.a68"),
+    include_str!("../../prelude/integers.a68"),
+    include_str!("../../prelude/reals.a68"),
+    include_str!("../../prelude/complex.a68"),
+    include_str!("../../prelude/bits.a68"),
+    include_str!("../../prelude/characters.a68"),
+    include_str!("../../prelude/functions.a68"),
+    include_str!("../../prelude/special-functions.a68"),
+    include_str!("../../prelude/complex-functions.a68"),
+    include_str!("../../prelude/transput.a68"),
+    include_str!("../../prelude/system.a68"),
+    include_str!("../../prelude/gnu.a68"),
+    include_str!("../../prelude/parallel.a68"),
 ];
 
 #[cfg(test)]

@@ -17,7 +17,6 @@
 //! Examples that have a `.out` are run in the same way. `A68LLVM` names another compiler to test, and
 //! `BLESS=1` writes the `.out`, `.err` and `.warn` that differ; read them before committing them.
 
-#[path = "programs/packets.rs"]
 mod packets;
 
 use std::ffi::OsString;

@@ -7,7 +7,7 @@ use super::{Checker, Place};
 use crate::ast;
 use crate::modes::{Coercion, Mode, ModeId, Strength};
 use crate::source::Span;
-use crate::typed::{Indexer, Phrase, UnitId, UnitKind};
+use crate::typed::{Phrase, UnitId, UnitKind};
 
 /// A checked unit that waits for its context.
 pub struct Yield {
@@ -223,11 +223,7 @@ impl Checker<'_> {
                 Some(by) => UnitKind::Widen { operand: unit, by },
                 None => UnitKind::Skip,
             },
-            Coercion::Fixing => {
-                let whole = Indexer::Trimmer { lower: None, upper: None, at: None, rebased: false };
-                let rank = self.row_in(mode).map_or(0, |row| row.rank);
-                UnitKind::Slice { primary: unit, indexers: vec![whole; rank.into()] }
-            }
+            Coercion::Fixing => UnitKind::Slice { primary: unit, indexers: Vec::new() },
         };
         self.push(kind, mode, span)
     }

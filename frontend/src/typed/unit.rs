@@ -48,7 +48,8 @@ pub enum UnitKind {
         routine: UnitId,
         arguments: Vec<UnitId>,
     },
-    /// `primary` yields a row or a name of one, which may be flexible.
+    /// `primary` yields a row or a name of one, which may be flexible. Without indexers this is the coercion
+    /// of a flexible name to a fixed one, which keeps NIL.
     Slice {
         primary: UnitId,
         indexers: Vec<Indexer>,

@@ -290,9 +290,9 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn require_name(&mut self, name: Value) {
+    pub(super) fn is_surely_a_name(&self, name: Value) -> bool {
         use Op::{FieldAddress, Generate, Row, Step, View};
-        let surely = matches!(
+        matches!(
             self.op(name),
             Generate { .. }
                 | FieldAddress { .. }
@@ -300,8 +300,11 @@ impl Lowerer<'_> {
                 | Row { .. }
                 | View(_)
                 | Op::Constant(Constant::Global(_))
-        );
-        if !surely {
+        )
+    }
+
+    pub(super) fn require_name(&mut self, name: Value) {
+        if !self.is_surely_a_name(name) {
             self.check(Check::NotNil(name));
         }
     }

@@ -28,13 +28,23 @@ impl Lowerer<'_> {
                 let result = self.type_of(self.signature(self.mode_of(routine)).1);
                 let routine = self.unit(routine);
                 let arguments = if self.program.habits.parameters_share_rows {
-                    arguments.iter().map(|&argument| self.unit(argument)).collect()
+                    arguments.iter().map(|&argument| self.shared_argument(argument)).collect()
                 } else {
                     self.operands(arguments)
                 };
                 self.call_routine(routine, arguments, result)
             }
         }
+    }
+
+    /// Genie shares the rows of an argument, but copies those that it puts in a row display or a rowing.
+    fn shared_argument(&mut self, argument: UnitId) -> Value {
+        let is_made = matches!(self.kind(argument), UnitKind::Collateral(_) | UnitKind::Row(_));
+        if is_made && matches!(self.mode(self.mode_of(argument)), Mode::Row { .. }) {
+            let (value, copy) = (self.unit(argument), self.function(Task::Copy(self.mode_of(argument))));
+            return self.emit(Op::Own { value, copy }, self.ty(value));
+        }
+        self.unit(argument)
     }
 
     /// Calls a routine text of the prelude, or a routine that has no text.

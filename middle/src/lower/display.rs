@@ -90,13 +90,14 @@ impl Lowerer<'_> {
                 Descriptor { base: self.row_storage(element, &[row]), dimensions: vec![single] }
             }
             _ => {
-                let mut row = if is_pointer {
+                let row = if is_pointer {
                     let row = self.descriptor_of(value, from);
-                    let row = self.never_nil(row);
-                    self.without_ghost(row, element)
+                    self.never_nil(row)
                 } else {
                     self.descriptor(value)
                 };
+                // With the new stride in front it would not look haunted, yet a slice of it would.
+                let mut row = self.without_ghost(row, element);
                 row.dimensions.insert(0, single);
                 row
             }

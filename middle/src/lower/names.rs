@@ -13,7 +13,8 @@
 //! - a part that has no elements keeps the base of its whole, so it never points into a neighbour;
 //! - a null base that comes out of storage is moved to `NOWHERE`.
 //!
-//! Only the same generator then gives the same base, wherever its storage is placed, and no name but NIL has a null one.
+//! `NOWHERE` apart, only the same generator then gives the same base, wherever its storage is placed,
+//! and no name but NIL has a null one.
 
 use super::Lowerer;
 use super::rows::Descriptor;

@@ -48,6 +48,31 @@ impl Lowerer<'_> {
         if is_name { self.subname_at(address, mode) } else { self.load(address, ty) }
     }
 
+    /// The fixed name of all that a flexible one refers to now, or NIL for NIL.
+    pub(super) fn fixed(&mut self, flexible: UnitId, mode: ModeId) -> Value {
+        let (name, ty) = (self.unit(flexible), self.type_of(mode));
+        if self.ty(name) == ty {
+            return name;
+        }
+        let whole = |this: &mut Self| {
+            let row = this.descriptor_of(name, this.mode_of(flexible));
+            this.part(flexible, row, &[], mode)
+        };
+        if self.is_surely_a_name(name) {
+            return whole(self);
+        }
+        let (absent, after) = (self.new_block(), self.new_block());
+        let is_nil = self.compare_with(Comparison::Equal, name, 0);
+        self.go_on_if(is_nil, false, absent);
+        let fixed = whole(self);
+        self.jump(after, vec![fixed]);
+        self.switch_to(absent);
+        let nil = self.zero(ty);
+        self.jump(after, vec![nil]);
+        self.switch_to(after);
+        self.parameter(after, ty)
+    }
+
     /// Each step is an index and a stride.
     fn steps(&mut self, base: Value, steps: &[[Value; 2]]) -> Value {
         steps.iter().fold(base, |base, &[index, stride]| self.step(base, index, stride))

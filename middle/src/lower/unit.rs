@@ -65,6 +65,9 @@ impl Lowerer<'_> {
             UnitKind::Call { routine, ref arguments } => self.call(routine, arguments),
             UnitKind::Deprocedure(routine) => self.call(routine, &[]),
             UnitKind::Widen { operand, by } => self.call_prelude(self.program.prelude[&by], &[operand]),
+            UnitKind::Slice { primary, ref indexers } if indexers.is_empty() => {
+                self.fixed(primary, self.mode_of(unit))
+            }
             UnitKind::Slice { primary, ref indexers } => self.slice(unit, primary, indexers),
             UnitKind::Selection { secondary, field } => self.selection(secondary, field, mode),
             UnitKind::Transpose { matrix } => self.transpose(matrix, mode),
@@ -149,7 +152,12 @@ impl Lowerer<'_> {
     /// Whether it is a part of a parameter that shows a variable's elements.
     fn is_shared(&self, unit: UnitId) -> bool {
         match *self.kind(unit) {
-            UnitKind::Applied { declaration, .. } => self.made.sharers[declaration],
+            // An interface does not tell a parameter from a declaration, and one that is frozen never changes anyway.
+            UnitKind::Applied { declaration, .. } => {
+                let is_exposed =
+                    self.program.ranges[self.program.declarations[declaration].range].exposed.is_some();
+                self.made.sharers[declaration] || self.program.habits.parameters_share_rows && is_exposed
+            }
             UnitKind::Slice { primary: whole, .. } | UnitKind::Selection { secondary: whole, .. } => {
                 self.is_shared(whole)
             }

@@ -4,7 +4,8 @@
 //! with one exit, and every check of an overflow is another.
 //!
 //! Why it is right: the store is the only write in the loop that can reach the load, every turn makes it, and its address
-//! is the load's of the next turn. The first turn's load is made before the loop, if `early` allows that with no test.
+//! is the load's of the next turn. The first turn's load is made before the loop, if `early` allows that with no test. The load
+//! stands in the head, so its address uses no parameter of a later block.
 
 use super::early::{Early, Prologue};
 use super::simplify::{self, is_repeatable};

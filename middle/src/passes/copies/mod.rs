@@ -18,7 +18,7 @@ use super::simplify;
 use crate::analysis::Analyses;
 use crate::analysis::escape::{Escapes, generator};
 use crate::analysis::lifetime::Lifetimes;
-use crate::analysis::points_to::{Level, Node, Object, PointsTo};
+use crate::analysis::points_to::{Level, Mark, Node, Object, PointsTo};
 use crate::analysis::writes::{Footprint, Writes, write};
 use crate::mir::{Callee, FunctionId, Op, Program, Substitution, Value};
 use cranelift_entity::{EntitySet, SecondaryMap};
@@ -135,19 +135,25 @@ fn judge(program: &Program, analyses: &Analyses) -> Verdicts {
 
 /// Sharing would make the names of two rows' elements the same.
 pub(super) fn compared(program: &Program, points_to: &PointsTo) -> EntitySet<Object> {
-    let mut compared = EntitySet::new();
+    let (mut compared, mut unknown_elements) = (EntitySet::new(), false);
     for (id, function) in program.functions.iter() {
         for (_, value) in function.instructions() {
             if let Op::Compare(_, a, b) = *function.op(value)
                 && [a, b].iter().all(|&side| function.integer(side).is_none())
             {
-                let nodes = [a, b].into_iter().flat_map(|side| points_to.nodes(id, side));
-                nodes
-                    .flat_map(|&node| points_to.objects(node))
-                    .for_each(|object| _ = compared.insert(object));
+                for side in [a, b] {
+                    let is_in_row =
+                        matches!(function.op(side), Op::Base(_) | Op::Step { .. } | Op::FieldAddress { .. });
+                    for &node in points_to.nodes(id, side) {
+                        unknown_elements |= is_in_row && points_to.is_exposed(node);
+                        points_to.objects(node).for_each(|object| _ = compared.insert(object));
+                    }
+                }
             }
         }
     }
+    let exposed = points_to.all_objects().filter(|&object| points_to.has_mark(object, Mark::Exposed));
+    exposed.filter(|_| unknown_elements).for_each(|object| _ = compared.insert(object));
     compared
 }
 

@@ -35,6 +35,7 @@ pub fn finish(analyzed: &Analyzed) {
         && middle::check_foreign_holes(program, &options).is_empty()
     {
         let mut program = middle::lower(program, &analyzed.sources, &options);
-        middle::passes::run(&mut program, &middle::passes::Options { optimize: true, skip: Vec::new() });
+        let passes = middle::passes::Options { optimize: true, verify: true, ..Default::default() };
+        middle::passes::run(&mut program, &passes);
     }
 }

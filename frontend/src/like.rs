@@ -50,6 +50,11 @@ pub struct Habits {
     pub has_strings_in_comments: bool,
     /// `SKIP` as a CHAR is a blank.
     pub skips_to_blanks: bool,
+    /// Denotations and the counter of a loop keep to half the bits that hold an INT or a BITS, and WORD is
+    /// LONG. The overrides do the same for the enquiries and the operators.
+    pub has_ga68s_sizes: bool,
+    /// Under SUPPER stropping, `Int` and `Module` are other words than `int` and `module`.
+    pub capitals_make_other_words: bool,
 }
 
 impl Like {
@@ -78,6 +83,8 @@ impl Like {
                 is_strict: true,
                 has_strings_in_comments: true,
                 skips_to_blanks: true,
+                has_ga68s_sizes: true,
+                capitals_make_other_words: true,
                 ..Habits::default()
             },
         }

@@ -2,6 +2,7 @@
 
 use super::Checker;
 use super::fault::{Fault, Liberty};
+use super::prelude::is_in_prelude;
 use super::yields::{Form, Yield};
 use crate::ast;
 use crate::modes::{Coercion, Mode, ModeId, Strength, Widening};
@@ -55,10 +56,19 @@ impl Checker<'_> {
             u128::from_str_radix(text, radix).ok().filter(|value| u128::BITS - value.leading_zeros() <= bits)
         };
         let width = |size: i8| 16 << (size + 2);
+        let is_halved = self.ast.habits.has_ga68s_sizes && !is_in_prelude(span);
         let value = match self.modes[mode] {
+            // To ga68, LONG LONG INT is no larger than LONG INT.
+            Mode::Int(2) if is_halved && integer(width(1) / 2 - 1).is_none() => None,
             // The runtime reads these, since only it knows their precision.
             Mode::Int(2) => return self.call_with_text("hiddenlonglongint", text, mode, span),
             Mode::Real(2) => return self.call_with_text("hiddenlonglongreal", text, mode, span),
+            Mode::Int(size @ 0..) if is_halved => integer(width(size) / 2 - 1).map(Denotation::Integer),
+            Mode::Bits(size @ 0..) if is_halved => integer(width(size) / 2).map(Denotation::Integer),
+            // Programs for ga68 write SHORT masks with more bits than there are.
+            Mode::Bits(size) if is_halved => {
+                integer(width(size)).map(|bits| Denotation::Integer(bits % (1 << (width(size) / 2))))
+            }
             Mode::Int(size) => integer(width(size) - 1).map(Denotation::Integer),
             Mode::Bits(size) => integer(width(size)).map(Denotation::Integer),
             Mode::Real(-1) if text.parse().is_ok_and(f32::is_infinite) => None,

@@ -40,8 +40,8 @@ impl Checker<'_> {
     /// the last integer in that direction.
     pub(super) fn gnu_loop(&mut self, text: &ast::Loop, span: Span) -> UnitId {
         let Some(by) = text.by else {
-            let (from, to) =
-                (text.from.map(|from| self.meek(from, ModeId::INT)), self.integer(i64::MAX, span));
+            let last = if self.ast.habits.has_ga68s_sizes { i32::MAX.into() } else { i64::MAX };
+            let (from, to) = (text.from.map(|from| self.meek(from, ModeId::INT)), self.integer(last, span));
             return self.loop_with(text, [from, None, Some(to)], span);
         };
         self.in_new_range(|this| {

@@ -95,11 +95,12 @@ impl Checker<'_> {
     }
 
     /// The meanings of an indicator that come before the standard ones: those of ga68's prelude, in a text
-    /// of that dialect, and then those of `--like`.
+    /// of that dialect, and those of `--like`, which come first if they are written for that dialect.
     pub(super) fn preferred_definitions(&self, applied: Indicator) -> Vec<Found> {
         let gnu = self.is_gnu(applied.span).then(|| self.gnu_name(applied.name)).flatten();
-        let names =
-            gnu.into_iter().chain(self.override_name(self.ast.names.text(applied.name), applied.span));
+        let like = self.override_name(self.ast.names.text(applied.name), applied.span);
+        let names = if self.ast.habits.is_gnu_dialect { [like, gnu] } else { [gnu, like] };
+        let names = names.into_iter().flatten();
         let definitions = names.flat_map(|name| self.nest.defined(self.prelude.place.scope, name));
         definitions.map(|&definition| Found { definition, environ: Environ::Lexical }).collect()
     }

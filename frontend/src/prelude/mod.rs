@@ -45,7 +45,8 @@ pub(crate) fn set_overrides_apart(ast: &mut Ast) {
     for &declaration in &ast.prelude {
         let indicator = &mut ast.declarations.get_mut(declaration).indicator;
         let text = ast.names.text(indicator.name);
-        if indicator.span.start as usize >= declarations().len() && !is_hidden(text) {
+        let overrides = !is_hidden(text) || OVERRIDABLE.contains(&text);
+        if indicator.span.start as usize >= declarations().len() && overrides {
             let (hidden, spelling) = (override_of(text), ast.names.spelling(indicator.name).to_string());
             indicator.name = ast.names.intern_spelt(&hidden, &spelling);
         }
@@ -64,6 +65,9 @@ pub(crate) fn is_hidden(indicator: &str) -> bool {
 fn declarations() -> &'static str {
     &text()[..text().len() - END.len()]
 }
+
+/// The hidden routines that `--like` declares anew. The checker calls them on a program's behalf.
+const OVERRIDABLE: [&str; 2] = ["HIDDENROW", "hiddenlastcount"];
 
 const END: &str = "SKIP\n";
 

@@ -51,10 +51,11 @@ pub fn drop_module_calls(tokens: &mut Vec<Token>, module: Name, lexicon: &Lexico
     *tokens = kept;
 }
 
-/// ga68's WORD is the size of an address, which is our plain size. Before a number or a mode that has sizes,
-/// a tag could not stand anyway.
-pub fn drop_word_sizes(
+/// ga68's WORD is the size of an address, which is our plain size and its own LONG. Before a number or a mode
+/// that has sizes, a tag could not stand anyway.
+pub fn replace_word_sizes(
     tokens: &mut Vec<Token>,
+    is_long: bool,
     lexicon: &Lexicon,
     sources: &Sources,
     regimes: &FxHashMap<FileId, Stropping>,
@@ -78,7 +79,10 @@ pub fn drop_word_sizes(
                 _ => false,
             }
     };
-    *tokens = (0..tokens.len()).filter(|&at| !is_size(at)).map(|at| tokens[at]).collect();
+    let replaced = |(at, &token): (usize, &Token)| {
+        if is_size(at) { is_long.then_some(Token { kind: Kind::Long, ..token }) } else { Some(token) }
+    };
+    *tokens = tokens.iter().enumerate().filter_map(replaced).collect();
 }
 
 /// Genie puts the labels `start` and `commence` before a program. Here one is added only if each occurrence

@@ -25,6 +25,7 @@ pub enum Fault {
     BadCharacterCodes,
     BadPrecision,
     UnknownPragmat,
+    ModulePlacedTwice,
     TwoUnderscores,
     LocalPublication,
     /// A reserved word, not in capitals, under upper stropping.

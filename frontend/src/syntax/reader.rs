@@ -124,7 +124,14 @@ impl<'a> Reader<'a> {
         if file != FileId::PRELUDE {
             match stream.dialect {
                 Dialect::Gnu => {
-                    dialects::drop_word_sizes(&mut stream.tokens, &self.lexicon, &self.sources, &self.regimes)
+                    let is_long = self.habits().has_ga68s_sizes;
+                    dialects::replace_word_sizes(
+                        &mut stream.tokens,
+                        is_long,
+                        &self.lexicon,
+                        &self.sources,
+                        &self.regimes,
+                    )
                 }
                 Dialect::Genie => {
                     dialects::add_opening_labels(&mut stream.tokens, &self.lexicon, &mut self.faults)

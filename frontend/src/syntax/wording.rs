@@ -33,6 +33,7 @@ pub fn word(span: Span, fault: &Fault, sources: &Sources) -> Diagnostic {
             "a code is `u` and four hexadecimal digits, or `U` and eight, and must be a Unicode character",
         ),
         UnknownPragmat => error("this pragmat means nothing", "").hint("for a comment, write `{ … }`"),
+        ModulePlacedTwice => error("an earlier pragmat names a file for this module", ""),
         LocalPublication => {
             error("a variable that is publicized cannot be local", "").hint("leave out this word")
         }

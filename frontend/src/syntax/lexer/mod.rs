@@ -62,6 +62,7 @@ pub fn lex(file: FileId, text: &str, usual: Stropping, context: Context) -> Lexe
         buffer: String::new(),
         runaway_comment: None,
         unworthy: FxHashSet::default(),
+        placed_modules: FxHashSet::default(),
         supper_words: stropping::supper_words().map(str::to_ascii_lowercase).collect(),
     };
     if text.starts_with("#!") {
@@ -95,6 +96,8 @@ struct Lexer<'a> {
     any_brackets: bool,
     /// The unworthy characters that have been reported.
     unworthy: FxHashSet<char>,
+    /// The modules for which a pragmat has named a file.
+    placed_modules: FxHashSet<String>,
     supper_words: FxHashSet<String>,
     /// The first brief comment that seems to have been closed by the opening of the next.
     runaway_comment: Option<Span>,

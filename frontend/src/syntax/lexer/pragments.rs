@@ -109,6 +109,11 @@ impl Lexer<'_> {
         let items = genie_options::items(&self.text[opened..end]);
         if self.habits.is_strict && !is_known_pragmat(&items) {
             self.report(start, Fault::UnknownPragmat);
+        } else if self.habits.is_strict
+            && let ["access", module, ..] = items[..]
+            && !self.placed_modules.insert(module.replace('_', "").to_ascii_uppercase())
+        {
+            self.report(start, Fault::ModulePlacedTwice);
         }
         let mut is_prose = false;
         for (index, item) in items.iter().enumerate() {

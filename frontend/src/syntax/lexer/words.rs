@@ -115,6 +115,13 @@ impl Lexer<'_> {
             }
             _ => {}
         }
+        if !is_reserved
+            && self.habits.capitals_make_other_words
+            && self.supper_words.contains(&self.buffer.to_ascii_lowercase())
+        {
+            // The normal form of every other bold word is all in capitals.
+            self.buffer[1..].make_ascii_lowercase();
+        }
         // `IF_` must not become `IF`.
         if self.buffer.ends_with('_') && !stropping::is_reserved(self.buffer.trim_end_matches('_')) {
             self.drop_final_underscores();

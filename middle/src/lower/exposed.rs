@@ -7,7 +7,7 @@
 use super::Lowerer;
 use super::frame::Slot;
 use crate::frames::{Home, RangeKind};
-use crate::mir::{Comparison, TypeId};
+use crate::mir::{Comparison, TypeId, Value};
 use frontend::typed::{DeclarationId, Environ, RangeId};
 
 impl Lowerer<'_> {
@@ -26,28 +26,34 @@ impl Lowerer<'_> {
             if is_known && !self.plan.is_linked(declaration) {
                 let value = self.applied(declaration, &Environ::Lexical);
                 self.initialize(range, slot, frame, value);
-            } else if self.has_early_name(declaration) {
+            } else if self.plan.early[declaration] {
                 let generate = |this: &mut Self| {
-                    let name = this.new_name(this.program.declarations[declaration].mode, None);
+                    let name = this.name_meanwhile(declaration);
                     this.initialize(range, slot, frame, name);
                 };
                 if may_be_prepared {
                     let name = self.load_slot(range, slot, frame);
-                    let is_nil = self.compare_with(Comparison::Equal, name, 0);
+                    let address =
+                        if self.ty(name) == TypeId::POINTER { name } else { self.descriptor(name).base };
+                    let is_nil = self.compare_with(Comparison::Equal, address, 0);
                     self.only_if(is_nil, generate);
                 } else {
                     generate(self);
                 }
-            } else if self.plan.early[declaration] {
-                // A fixed row has no bounds yet, and is empty meanwhile.
-                let mode = self.program.declarations[declaration].mode;
-                let ty = self.type_of(self.referent(mode).expect("a variable is a name"));
-                let empty = self.zero(ty);
-                let name = self.new_name(mode, Some(empty));
-                let name = self.other_than_nil(name, mode);
-                self.initialize(range, slot, frame, name);
             }
         }
+    }
+
+    fn name_meanwhile(&mut self, variable: DeclarationId) -> Value {
+        let mode = self.program.declarations[variable].mode;
+        if self.has_early_name(variable) {
+            return self.new_name(mode, None);
+        }
+        // A fixed row has no bounds yet, and is empty meanwhile.
+        let ty = self.type_of(self.referent(mode).expect("a variable is a name"));
+        let empty = self.zero(ty);
+        let name = self.new_name(mode, Some(empty));
+        self.other_than_nil(name, mode)
     }
 
     /// Whether the variable is generated ahead of its declaration. The name of a fixed row needs its bounds.

@@ -82,9 +82,13 @@ impl Lowerer<'_> {
     pub(super) fn row_name(&mut self, row: Descriptor, shown: Value, mode: ModeId) -> Value {
         let referent = self.referent(mode).expect("the mode is that of a name");
         let (ty, referent) = (self.type_of(mode), self.type_of(referent));
-        let row = self.without_ghost(row, self.element_type(referent));
+        let element = self.element_type(referent);
+        let row = self.without_ghost(row, element);
         let name = self.row(row, ty);
-        self.body.shown.insert(name, shown);
+        // Only the name survives being stored, so `shown` must not stand in where it is another kind of empty row.
+        if !self.may_be_ghost(element) {
+            self.body.shown.insert(name, shown);
+        }
         name
     }
 

@@ -132,13 +132,17 @@ impl<'ctx> Body<'ctx, '_> {
         let (pad, builder) = (self.new_block("pad"), context.create_builder());
         builder.position_at_end(pad);
         let caught = context.struct_type(&[pointer.into(), context.i32_type().into()], false);
-        builder.build_landing_pad(
+        let jump = builder.build_landing_pad(
             caught,
             self.unit.runtime("a68_personality"),
             &[pointer.const_null().into()],
             false,
             "",
         )?;
+        // LLVM 19 splits a pad that heads a loop, and if nothing uses what was caught, SimplifyCFG merges the halves
+        // again and turns their phis into poison. A use gives the halves a phi of their own, which keeps them apart.
+        let exception = builder.build_extract_value(jump.into_struct_value(), 0, "")?;
+        self.give_away(&builder, exception.into_pointer_value())?;
         builder.build_unconditional_branch(self.target(landing))?;
         self.pads[landing] = Some(pad);
         Ok(pad)

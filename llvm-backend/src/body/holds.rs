@@ -28,7 +28,7 @@ impl<'ctx> Body<'ctx, '_> {
     }
 
     /// Hands the address to an empty instruction that LLVM cannot see through.
-    fn give_away(&self, builder: &Builder<'ctx>, address: PointerValue<'ctx>) -> Emit {
+    pub(super) fn give_away(&self, builder: &Builder<'ctx>, address: PointerValue<'ctx>) -> Emit {
         let context = self.unit.context;
         let ty = context.void_type().fn_type(&[self.unit.layouts.pointer.into()], false);
         let nothing = context.create_inline_asm(ty, String::new(), "r".into(), true, false, None, false);
